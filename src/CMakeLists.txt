@@ -1,0 +1,3 @@
+if(OBRECHKOFF_BUILD_PROGRAM)
+  add_subdirectory(cli)
+endif()
