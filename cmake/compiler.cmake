@@ -1,0 +1,32 @@
+# Flags for this project's own code. None of them reaches a project that uses the library.
+
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+
+if(CMAKE_CXX_FLAGS MATCHES "-ffast-math|-Ofast")
+  message(FATAL_ERROR "obrechkoff cannot be built with -ffast-math or -Ofast: they remove its compensated sums "
+                      "and its checks for NaN. Take the flag out of CMAKE_CXX_FLAGS.")
+endif()
+
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
+  # Without errno, loops that call sqrt can be vectorised; no result changes.
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+  if(OBRECHKOFF_WERROR)
+    add_compile_options(-Werror)
+  endif()
+  if(OBRECHKOFF_NATIVE)
+    add_compile_options(-march=native)
+  endif()
+  if(OBRECHKOFF_SANITIZE)
+    add_compile_options(-fsanitize=${OBRECHKOFF_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${OBRECHKOFF_SANITIZE})
+    # Clang warns of each `omp simd` loop that the instrumentation keeps from being vectorised.
+    add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+  endif()
+endif()

@@ -1,0 +1,115 @@
+# Finds the dependencies. Sets OBRECHKOFF_HAVE_* to 0 or 1, and lists what the library links in
+# obrechkoff_public_libraries (its users get these too) and obrechkoff_private_libraries.
+
+include(CheckSymbolExists)
+include(CMakePushCheckState)
+
+find_package(OpenMP REQUIRED COMPONENTS C CXX)
+
+# The MPI C++ bindings were removed from the standard, and would need a library of their own.
+set(MPI_CXX_SKIP_MPICXX ON)
+
+# SUNDIALS 6 accepts only a request for its own major version, so the version is compared afterwards.
+find_package(SUNDIALS CONFIG QUIET)
+if(NOT SUNDIALS_FOUND)
+  message(FATAL_ERROR "SUNDIALS was not found. Install it (libsundials-dev on Debian and Ubuntu), or add its "
+                      "prefix to CMAKE_PREFIX_PATH. ${SUNDIALS_NOT_FOUND_MESSAGE}")
+elseif(SUNDIALS_VERSION VERSION_LESS 6.4.1)
+  message(FATAL_ERROR "obrechkoff needs SUNDIALS 6.4.1 or later, but ${SUNDIALS_DIR} holds ${SUNDIALS_VERSION}.")
+endif()
+message(STATUS "obrechkoff: SUNDIALS ${SUNDIALS_VERSION} in ${SUNDIALS_DIR}")
+
+if(TARGET SUNDIALS::core)
+  set(sundials_core core)
+else()
+  set(sundials_core generic)
+endif()
+
+set(obrechkoff_public_libraries "")
+set(obrechkoff_private_libraries "")
+
+# Links all the named SUNDIALS modules and sets `result` to 1, or links none and sets it to 0.
+function(obrechkoff_use_modules result)
+  list(TRANSFORM ARGN PREPEND SUNDIALS:: OUTPUT_VARIABLE modules)
+  foreach(module IN LISTS modules)
+    if(NOT TARGET ${module})
+      set(${result} 0 PARENT_SCOPE)
+      return()
+    endif()
+  endforeach()
+  set(${result} 1 PARENT_SCOPE)
+  set(obrechkoff_public_libraries ${obrechkoff_public_libraries} ${modules} PARENT_SCOPE)
+endfunction()
+
+foreach(module ${sundials_core} nvecserial nvecmanyvector sunnonlinsolnewton sunnonlinsolfixedpoint sunmatrixdense
+               sunmatrixband sunmatrixsparse sunlinsoldense sunlinsolband sunlinsolspgmr sunlinsolspfgmr
+               sunlinsolspbcgs sunlinsolsptfqmr sunlinsolpcg)
+  obrechkoff_use_modules(found ${module})
+  if(NOT found)
+    message(FATAL_ERROR "The SUNDIALS in ${SUNDIALS_DIR} lacks the module ${module}, which obrechkoff needs.")
+  endif()
+endforeach()
+
+cmake_push_check_state(RESET)
+set(CMAKE_REQUIRED_QUIET ON)
+set(CMAKE_REQUIRED_LIBRARIES SUNDIALS::${sundials_core})
+unset(OBRECHKOFF_SUNDIALS_IS_DOUBLE CACHE)  # SUNDIALS_DIR may have changed since the last run.
+check_symbol_exists(SUNDIALS_DOUBLE_PRECISION sundials/sundials_config.h OBRECHKOFF_SUNDIALS_IS_DOUBLE)
+cmake_pop_check_state()
+if(NOT OBRECHKOFF_SUNDIALS_IS_DOUBLE)
+  message(FATAL_ERROR "obrechkoff needs a SUNDIALS built with SUNDIALS_PRECISION=double, and the one in "
+                      "${SUNDIALS_DIR} is not.")
+endif()
+
+obrechkoff_use_modules(OBRECHKOFF_HAVE_ARKODE arkode)
+if(NOT OBRECHKOFF_HAVE_ARKODE)
+  message(STATUS "obrechkoff: this SUNDIALS has no ARKODE; building without the MRIStep inner stepper")
+endif()
+
+obrechkoff_use_modules(OBRECHKOFF_HAVE_OPENMP_VECTOR nvecopenmp)
+if(NOT OBRECHKOFF_HAVE_OPENMP_VECTOR)
+  message(STATUS "obrechkoff: this SUNDIALS has no OpenMP vector; building without support for it")
+endif()
+
+set(OBRECHKOFF_HAVE_MPI 0)
+if(OBRECHKOFF_USE_MPI AND TARGET SUNDIALS::nvecparallel)
+  find_package(MPI QUIET COMPONENTS C)
+  if(MPI_C_FOUND)
+    obrechkoff_use_modules(OBRECHKOFF_HAVE_MPI nvecparallel nvecmpiplusx nvecmpimanyvector)
+  endif()
+endif()
+if(OBRECHKOFF_HAVE_MPI)
+  list(APPEND obrechkoff_public_libraries MPI::MPI_C)
+else()
+  message(STATUS "obrechkoff: MPI or SUNDIALS' MPI vectors are absent or switched off; building for one process")
+endif()
+
+include("${CMAKE_CURRENT_LIST_DIR}/sparse-libraries.cmake")
+set(OBRECHKOFF_HAVE_KLU 0)
+set(OBRECHKOFF_HAVE_METIS 0)
+if(OBRECHKOFF_USE_KLU AND TARGET obrechkoff::klu)
+  set(OBRECHKOFF_HAVE_KLU 1)
+  list(APPEND obrechkoff_public_libraries obrechkoff::klu)
+  if(OBRECHKOFF_USE_METIS AND TARGET obrechkoff::metis)
+    set(OBRECHKOFF_HAVE_METIS 1)
+    list(APPEND obrechkoff_private_libraries obrechkoff::metis)
+  else()
+    message(STATUS "obrechkoff: METIS is absent or switched off; sparse matrices are ordered with AMD")
+  endif()
+else()
+  message(STATUS "obrechkoff: KLU (SuiteSparse) is absent or switched off; building without direct solves "
+                 "for collocation")
+endif()
+
+obrechkoff_use_modules(OBRECHKOFF_HAVE_SUNLINSOL_KLU sunlinsolklu)
+if(NOT OBRECHKOFF_HAVE_SUNLINSOL_KLU)
+  message(STATUS "obrechkoff: this SUNDIALS has no SUNLinSol_KLU; skipping the examples and tests that use it")
+endif()
+
+if(UNIX)
+  list(APPEND obrechkoff_public_libraries m)
+endif()
+
+# A C project links with the C compiler, which does not add these to the static library.
+set(obrechkoff_cxx_runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(REMOVE_ITEM obrechkoff_cxx_runtime ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})

@@ -1,0 +1,60 @@
+# Shared by ./run and .ci/run: the Debian packages of each job, and the steps of a build.
+# Progress goes to standard error, which leaves standard output to the job's results.
+
+library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev libmetis-dev)
+program_packages=("${library_packages[@]}" libcli11-dev)
+example_packages=("${program_packages[@]}" libboost-dev)
+benchmark_packages=("${example_packages[@]}" libgsl-dev gnuplot-nox)
+test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev mpi-default-bin git pkg-config dpkg-dev file)
+
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+
+# A package also counts as installed if another provides it, as gnuplot-qt does gnuplot-nox.
+missing_packages() {
+  local installed package
+  installed=$(dpkg-query --show --showformat='${db:Status-Status} ${Package} ${Provides}\n' |
+    sed -n 's/^installed //p' | tr ' ,' '\n')
+  for package; do
+    grep --quiet --line-regexp --fixed-strings -- "$package" <<<"$installed" || echo "$package"
+  done
+}
+
+install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "There is no apt here. This job needs the equivalents of these Debian packages: $*" >&2
+    return
+  fi
+  local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get --quiet)
+  read -r -a missing <<<"$(missing_packages "$@" | xargs)"
+  if ((${#missing[@]} == 0)); then return; fi
+
+  echo "Installing the missing packages: ${missing[*]}" >&2
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "That needs root, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    apt=(sudo "${apt[@]}")
+  fi
+  "${apt[@]}" update >&2 || echo "Some package lists could not be updated; trying with those at hand." >&2
+  "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
+}
+
+# configure FOLDER [cmake options]; more options may come in CMAKE_ARGS.
+configure() {
+  local folder=$1 options
+  shift
+  read -r -a options <<<"${CMAKE_ARGS:-}"
+  if [[ ! -e $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then options+=(-G Ninja); fi
+  cmake -S . -B "$folder" "$@" ${options[@]+"${options[@]}"} >&2
+}
+
+# build FOLDER TARGET
+build() {
+  cmake --build "$1" --target "$2" --parallel "$jobs" >&2
+}
+
+# run_tests FOLDER [ctest options]
+run_tests() {
+  ctest --test-dir "$1" --parallel "$jobs" --output-on-failure --no-tests=error "${@:2}"
+}

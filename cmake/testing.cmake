@@ -1,0 +1,65 @@
+# Functions that declare tests, and examples that also run as tests.
+
+set(OBRECHKOFF_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
+    "Folder with the public test data; the tests that read it skip where it is absent")
+
+if(OBRECHKOFF_BUILD_TESTS)
+  find_package(GTest REQUIRED)
+  include(GoogleTest)
+endif()
+
+# Tests run side by side, so a waiting thread must not spin.
+set(obrechkoff_test_properties TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+# obrechkoff_add_test(name SOURCES ... LIBRARIES ...)
+# A GoogleTest program, each of whose cases is a test.
+function(obrechkoff_add_test name)
+  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${arg_SOURCES})
+  target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests" "${PROJECT_SOURCE_DIR}/src")
+  target_compile_definitions(${name} PRIVATE OBRECHKOFF_SHARED_DIR="${OBRECHKOFF_SHARED_DIR}")
+  target_link_libraries(${name} PRIVATE GTest::gtest_main GTest::gmock ${arg_LIBRARIES})
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES ${obrechkoff_test_properties})
+endfunction()
+
+# obrechkoff_add_mpi_test(name RANKS n... COMMAND target [arguments...])
+# One test name.np<n> for each number of ranks. It runs as root too, and on fewer cores than ranks.
+function(obrechkoff_add_mpi_test name)
+  cmake_parse_arguments(arg "" "" "RANKS;COMMAND" ${ARGN})
+  if(NOT OBRECHKOFF_BUILD_TESTS)
+    return()
+  endif()
+  set(environment
+      OMP_WAIT_POLICY=passive
+      ASAN_OPTIONS=detect_leaks=0  # MPI libraries keep memory until the process ends.
+      OMPI_ALLOW_RUN_AS_ROOT=1
+      OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+      OMPI_MCA_rmaps_base_oversubscribe=1
+      PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+      OMPI_MCA_hwloc_base_binding_policy=none
+      OMPI_MCA_mpi_yield_when_idle=1
+      OMPI_MCA_btl_vader_single_copy_mechanism=none)  # Containers often forbid the default.
+  list(POP_FRONT arg_COMMAND target)
+  foreach(ranks IN LISTS arg_RANKS)
+    add_test(NAME ${name}.np${ranks}
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                     $<TARGET_FILE:${target}> ${MPIEXEC_POSTFLAGS} ${arg_COMMAND})
+    set_tests_properties(${name}.np${ranks} PROPERTIES
+                         TIMEOUT 300 PROCESSORS ${ranks} LABELS mpi ENVIRONMENT "${environment}")
+  endforeach()
+endfunction()
+
+# obrechkoff_add_example(name SOURCES ... [LIBRARIES ...] [ARGS ...] [RANKS n...])
+# A program linked to the library. The test example.<name> runs it with ARGS, under MPI if RANKS is given, and
+# passes if it exits with status 0.
+function(obrechkoff_add_example name)
+  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES;ARGS;RANKS" ${ARGN})
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE obrechkoff::obrechkoff ${arg_LIBRARIES})
+  if(arg_RANKS)
+    obrechkoff_add_mpi_test(example.${name} RANKS ${arg_RANKS} COMMAND ${name} ${arg_ARGS})
+  elseif(OBRECHKOFF_BUILD_TESTS)
+    add_test(NAME example.${name} COMMAND ${name} ${arg_ARGS})
+    set_tests_properties(example.${name} PROPERTIES ${obrechkoff_test_properties})
+  endif()
+endfunction()
