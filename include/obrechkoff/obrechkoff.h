@@ -1,0 +1,228 @@
+/* The C API: order-12 integrators for y'' = f(t, y) and M y'' = f(t, y, y'), on SUNDIALS' vectors and
+ * solvers.
+ *
+ * It follows CVODE, with two differences that a port must mind: vectors and callbacks hold the N positions,
+ * not a packed [y; y'], and the gamma of a linear system scales as h^2.
+ *
+ * Every function returns a flag of flags.h unless it says otherwise. The caller owns all vectors, matrices
+ * and solvers that it passes, and keeps the attached ones alive until ObrechkoffFree.
+ */
+#ifndef OBRECHKOFF_OBRECHKOFF_H
+#define OBRECHKOFF_OBRECHKOFF_H
+
+#include <obrechkoff/config.h>
+#include <obrechkoff/flags.h>
+#include <stdio.h>
+#include <sundials/sundials_context.h>
+#include <sundials/sundials_linearsolver.h>
+#include <sundials/sundials_matrix.h>
+#include <sundials/sundials_nonlinearsolver.h>
+#include <sundials/sundials_nvector.h>
+#include <sundials/sundials_types.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Methods */
+#define OBR_TWO_STEP 1
+#define OBR_COLLOCATION 2
+
+/* Tasks */
+#define OBR_NORMAL 1
+#define OBR_ONE_STEP 2
+
+typedef struct ObrechkoffMemRec* ObrechkoffMem;
+
+/* Callbacks return 0 on success, a positive value to ask for a shorter step, and a negative one to stop. */
+
+typedef int (*ObrechkoffRhsFn)(sunrealtype t, N_Vector y, N_Vector ypp, void* user_data);
+typedef int (*ObrechkoffDampedRhsFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector ypp, void* user_data);
+
+/* Fills d[0] ... d[5] with the second to seventh derivatives of y. */
+typedef int (*ObrechkoffDerivativesFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector* d, void* user_data);
+
+/* Any non-zero return ends the integration. */
+typedef int (*ObrechkoffRootFn)(sunrealtype t, N_Vector y, N_Vector yp, sunrealtype* gout, void* user_data);
+
+/* J = df/dy. The values of J arrive as zeros; a sparse J keeps its pattern, which the routine may rewrite. */
+typedef int (*ObrechkoffJacFn)(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J, void* user_data,
+                               N_Vector tmp1, N_Vector tmp2, N_Vector tmp3);
+typedef int (*ObrechkoffJacTimesSetupFn)(sunrealtype t, N_Vector y, N_Vector fy, void* user_data);
+typedef int (*ObrechkoffJacTimesVecFn)(N_Vector v, N_Vector Jv, sunrealtype t, N_Vector y, N_Vector fy,
+                                       void* user_data, N_Vector tmp);
+
+/* The preconditioner approximates M - gamma J. */
+typedef int (*ObrechkoffPrecSetupFn)(sunrealtype t, N_Vector y, N_Vector fy, sunbooleantype jok,
+                                     sunbooleantype* jcurPtr, sunrealtype gamma, void* user_data);
+typedef int (*ObrechkoffPrecSolveFn)(sunrealtype t, N_Vector y, N_Vector fy, N_Vector r, N_Vector z,
+                                     sunrealtype gamma, sunrealtype tol, int lr, void* user_data);
+
+/* Mv = M v, for a constant M. */
+typedef int (*ObrechkoffMassTimesFn)(N_Vector v, N_Vector Mv, sunrealtype t, void* user_data);
+
+/* J = df/dy and D = df/dy'. */
+typedef int (*ObrechkoffDampedJacFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector fy, SUNMatrix J,
+                                     SUNMatrix D, void* user_data, N_Vector tmp1, N_Vector tmp2,
+                                     N_Vector tmp3);
+typedef int (*ObrechkoffDampedJacTimesSetupFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector fy,
+                                               void* user_data);
+
+/* out = J v + D vp. */
+typedef int (*ObrechkoffDampedJacTimesVecFn)(N_Vector v, N_Vector vp, N_Vector out, sunrealtype t, N_Vector y,
+                                             N_Vector yp, N_Vector fy, void* user_data, N_Vector tmp);
+
+/* The preconditioner approximates M - delta D - gamma J. */
+typedef int (*ObrechkoffDampedPrecSetupFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector fy,
+                                           sunbooleantype jok, sunbooleantype* jcurPtr, sunrealtype gamma,
+                                           sunrealtype delta, void* user_data);
+typedef int (*ObrechkoffDampedPrecSolveFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector fy, N_Vector r,
+                                           N_Vector z, sunrealtype gamma, sunrealtype delta, sunrealtype tol,
+                                           int lr, void* user_data);
+
+typedef void (*ObrechkoffErrHandlerFn)(int error_code, const char* module, const char* function, char* msg,
+                                       void* data);
+
+/* A force with callbacks that share data of their own, for libraries that wrap this one. All but f may be
+ * null. */
+typedef struct {
+  ObrechkoffRhsFn f;
+  ObrechkoffDerivativesFn derivatives;
+  ObrechkoffJacFn jac;
+  void* data;                  /* passed to the three above in place of user_data */
+  void (*destroy)(void* data); /* called once the integrator is done with data, also if the call fails */
+} ObrechkoffModel;
+
+/* ---- Life cycle ---- */
+
+/* Returns null for an unknown method, a null context, or a lack of memory. */
+OBRECHKOFF_EXPORT ObrechkoffMem ObrechkoffCreate(int method, SUNContext sunctx);
+OBRECHKOFF_EXPORT int ObrechkoffInit(ObrechkoffMem mem, ObrechkoffRhsFn f, sunrealtype t0, N_Vector y0,
+                                     N_Vector yp0);
+OBRECHKOFF_EXPORT int ObrechkoffInitDamped(ObrechkoffMem mem, ObrechkoffDampedRhsFn f, sunrealtype t0,
+                                           N_Vector y0, N_Vector yp0);
+OBRECHKOFF_EXPORT int ObrechkoffInitModel(ObrechkoffMem mem, const ObrechkoffModel* model, sunrealtype t0,
+                                          N_Vector y0, N_Vector yp0);
+
+/* Both keep the options and clear the stop time. Reset also keeps the counters, step size and Jacobian. */
+OBRECHKOFF_EXPORT int ObrechkoffReInit(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0);
+OBRECHKOFF_EXPORT int ObrechkoffReset(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0);
+
+/* yp may be null. After a failed step, y, yp and tret hold the last good state. */
+OBRECHKOFF_EXPORT int ObrechkoffEvolve(ObrechkoffMem mem, sunrealtype tout, N_Vector y, N_Vector yp,
+                                       sunrealtype* tret, int itask);
+
+/* The k-th derivative of y, k = 0, 1 or 2, at a time within the last step. */
+OBRECHKOFF_EXPORT int ObrechkoffGetDky(ObrechkoffMem mem, sunrealtype t, int k, N_Vector out);
+OBRECHKOFF_EXPORT void ObrechkoffFree(ObrechkoffMem* mem);
+
+/* ---- Accuracy and steps ---- */
+
+OBRECHKOFF_EXPORT int ObrechkoffSStolerances(ObrechkoffMem mem, sunrealtype rtol, sunrealtype atol);
+OBRECHKOFF_EXPORT int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol);
+
+/* An absolute tolerance for y'. With 0, the default, an error in y' counts as the distance it covers in a
+ * step. */
+OBRECHKOFF_EXPORT int ObrechkoffSetVelocityTolerance(ObrechkoffMem mem, sunrealtype atol);
+
+/* The sign of h is ignored; 0 returns to adaptive steps. */
+OBRECHKOFF_EXPORT int ObrechkoffSetFixedStep(ObrechkoffMem mem, sunrealtype h);
+
+/* The relative accuracy of the iteration at a fixed step; 0, the default, is rounding level. */
+OBRECHKOFF_EXPORT int ObrechkoffSetNonlinTolerance(ObrechkoffMem mem, sunrealtype tolerance);
+OBRECHKOFF_EXPORT int ObrechkoffSetInitStep(ObrechkoffMem mem, sunrealtype h);
+OBRECHKOFF_EXPORT int ObrechkoffSetMinStep(ObrechkoffMem mem, sunrealtype hmin);
+OBRECHKOFF_EXPORT int ObrechkoffSetMaxStep(ObrechkoffMem mem, sunrealtype hmax);
+
+/* Steps in one call. 0 restores the default, 1e7 adaptive steps; a negative value lifts the limit. */
+OBRECHKOFF_EXPORT int ObrechkoffSetMaxNumSteps(ObrechkoffMem mem, long int mxsteps);
+OBRECHKOFF_EXPORT int ObrechkoffSetStopTime(ObrechkoffMem mem, sunrealtype tstop);
+OBRECHKOFF_EXPORT int ObrechkoffClearStopTime(ObrechkoffMem mem);
+
+/* ---- Fitting ---- */
+
+/* Fits omega, 2 omega, ..., harmonics * omega: at most 6, or 3 with collocation. 0 gives the classical
+ * weights. */
+OBRECHKOFF_EXPORT int ObrechkoffSetFrequency(ObrechkoffMem mem, sunrealtype omega, int harmonics);
+
+/* A negative entry fits cosh and sinh. */
+OBRECHKOFF_EXPORT int ObrechkoffSetSquaredFrequencies(ObrechkoffMem mem, int n, const sunrealtype* omega2);
+OBRECHKOFF_EXPORT int ObrechkoffSetAutoFrequency(ObrechkoffMem mem, int harmonics);
+
+/* ---- The problem ---- */
+
+OBRECHKOFF_EXPORT int ObrechkoffSetUserData(ObrechkoffMem mem, void* user_data);
+OBRECHKOFF_EXPORT int ObrechkoffSetDerivativesFn(ObrechkoffMem mem, ObrechkoffDerivativesFn g);
+
+/* M is a serial dense, band or sparse matrix, constant and perhaps singular. It is copied. */
+OBRECHKOFF_EXPORT int ObrechkoffSetMassMatrix(ObrechkoffMem mem, SUNMatrix M);
+OBRECHKOFF_EXPORT int ObrechkoffSetMassTimes(ObrechkoffMem mem, ObrechkoffMassTimesFn times);
+
+/* Promises that f is linear in y and y', with constant matrices. */
+OBRECHKOFF_EXPORT int ObrechkoffSetLinear(ObrechkoffMem mem);
+
+/* ---- Solvers ---- */
+
+/* J is null for a matrix-free solver. Collocation factors a dense, band or sparse J itself and leaves LS
+ * unused. */
+OBRECHKOFF_EXPORT int ObrechkoffSetLinearSolver(ObrechkoffMem mem, SUNLinearSolver LS, SUNMatrix J);
+OBRECHKOFF_EXPORT int ObrechkoffSetJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac);
+OBRECHKOFF_EXPORT int ObrechkoffSetJacTimes(ObrechkoffMem mem, ObrechkoffJacTimesSetupFn setup,
+                                            ObrechkoffJacTimesVecFn times);
+OBRECHKOFF_EXPORT int ObrechkoffSetPreconditioner(ObrechkoffMem mem, ObrechkoffPrecSetupFn setup,
+                                                  ObrechkoffPrecSolveFn solve);
+
+/* With a null jac, D only gives the pattern on which differences are taken. Without D, that is the pattern of
+ * J. */
+OBRECHKOFF_EXPORT int ObrechkoffSetDampedJacFn(ObrechkoffMem mem, ObrechkoffDampedJacFn jac, SUNMatrix D);
+OBRECHKOFF_EXPORT int ObrechkoffSetDampedJacTimes(ObrechkoffMem mem, ObrechkoffDampedJacTimesSetupFn setup,
+                                                  ObrechkoffDampedJacTimesVecFn times);
+OBRECHKOFF_EXPORT int ObrechkoffSetDampedPreconditioner(ObrechkoffMem mem, ObrechkoffDampedPrecSetupFn setup,
+                                                        ObrechkoffDampedPrecSolveFn solve);
+
+/* The vector on which a user's nonlinear solver must be built. The integrator owns it. */
+OBRECHKOFF_EXPORT int ObrechkoffGetNonlinearTemplate(ObrechkoffMem mem, N_Vector* v);
+OBRECHKOFF_EXPORT int ObrechkoffSetNonlinearSolver(ObrechkoffMem mem, SUNNonlinearSolver NLS);
+
+/* ---- Roots ---- */
+
+OBRECHKOFF_EXPORT int ObrechkoffRootInit(ObrechkoffMem mem, int n, ObrechkoffRootFn g);
+OBRECHKOFF_EXPORT int ObrechkoffSetRootDirection(ObrechkoffMem mem, const int* directions);
+OBRECHKOFF_EXPORT int ObrechkoffGetRootInfo(ObrechkoffMem mem, int* found);
+
+/* ---- Statistics and messages ---- */
+
+OBRECHKOFF_EXPORT int ObrechkoffGetNumSteps(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumCollocationSteps(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumRhsEvals(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumDerivativeEvals(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumGEvals(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumJacEvals(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumLinSolvSetups(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumLinIters(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumNonlinSolvIters(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumNonlinSolvConvFails(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumErrTestFails(ObrechkoffMem mem, long int* count);
+
+/* Global sums that the integrator itself asked for; those inside the user's solvers are not counted. */
+OBRECHKOFF_EXPORT int ObrechkoffGetNumReductions(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetLastStep(ObrechkoffMem mem, sunrealtype* h);
+OBRECHKOFF_EXPORT int ObrechkoffGetCurrentTime(ObrechkoffMem mem, sunrealtype* t);
+
+/* The first fitted squared frequency, given or estimated; 0 with the classical weights. */
+OBRECHKOFF_EXPORT int ObrechkoffGetSquaredFrequency(ObrechkoffMem mem, sunrealtype* omega2);
+OBRECHKOFF_EXPORT int ObrechkoffPrintAllStats(ObrechkoffMem mem, FILE* file, SUNOutputFormat format);
+
+/* Returns memory that the caller frees. */
+OBRECHKOFF_EXPORT char* ObrechkoffGetReturnFlagName(long int flag);
+
+/* The handler gets errors, and warnings with the code OBR_WARNING. Null restores the default, standard error.
+ */
+OBRECHKOFF_EXPORT int ObrechkoffSetErrHandlerFn(ObrechkoffMem mem, ObrechkoffErrHandlerFn handler,
+                                                void* data);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
