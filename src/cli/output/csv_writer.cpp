@@ -1,0 +1,43 @@
+#include "cli/output/csv_writer.hpp"
+
+#include <fmt/compile.h>
+
+#include <array>
+
+#include "cli/readers/numbers.hpp"
+
+namespace obrechkoff::cli {
+
+void CsvWriter::add(double value) {
+  std::array<char, 32> digits{};
+  buffer_.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{},"), value));
+}
+
+void CsvWriter::add(std::string_view text) {
+  const bool quoted = text.find_first_of(",;\"#\t\r\n") != std::string_view::npos || parse_number(text);
+  if (quoted) buffer_ += '"';
+  if (text.find_first_of("=+-@") == 0) buffer_ += '\'';
+  for (const char c : text) buffer_.append(c == '"' ? 2 : 1, c);
+  buffer_ += quoted ? "\"," : ",";
+}
+
+void CsvWriter::end_row() {
+  constexpr std::size_t block_size = 1 << 16;
+  buffer_.back() = '\n';
+  if (buffer_.size() >= block_size) flush();
+}
+
+void CsvWriter::flush() {
+  std::string rows;
+  rows.swap(buffer_);  // a failed block must not be tried again
+  file_.write(rows);
+  rows.clear();
+  buffer_.swap(rows);
+}
+
+void CsvWriter::close() {
+  flush();
+  file_.close();
+}
+
+}  // namespace obrechkoff::cli

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace obrechkoff::cli {
+
+struct Point {
+  double x = 0;
+  double y = 0;
+
+  bool operator==(const Point&) const = default;
+};
+
+/// A curve in bounded memory. It keeps the lowest and highest point of each thin slice of time, so that a
+/// plot loses no peak.
+class Envelope {
+ public:
+  static constexpr std::size_t slice_count = 2000;
+
+  Envelope(double start, double end) : start_(start), length_(end == start ? 1 : end - start) {}
+
+  void add(double time, double value) {
+    const double place = std::clamp((time - start_) / length_ * slice_count, 0.0, slice_count - 1.0);
+    std::optional<Slice>& slice = slices_[static_cast<std::size_t>(place)];
+    const Point point{time, value};
+    if (!slice) slice = {point, point};
+    if (value < slice->low.y) slice->low = point;
+    if (value > slice->high.y) slice->high = point;
+  }
+
+  /// In order from the start to the end.
+  std::vector<Point> points() const {
+    std::vector<Point> result;
+    for (const std::optional<Slice>& slice : slices_) {
+      if (!slice) continue;
+      const bool low_first = (slice->high.x - slice->low.x) / length_ > 0;
+      result.push_back(low_first ? slice->low : slice->high);
+      if (slice->low != slice->high) result.push_back(low_first ? slice->high : slice->low);
+    }
+    return result;
+  }
+
+ private:
+  struct Slice {
+    Point low;
+    Point high;
+  };
+
+  double start_;
+  double length_;
+  std::vector<std::optional<Slice>> slices_{slice_count};
+};
+
+}  // namespace obrechkoff::cli

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstddef>
+
+// The sizes above which input is refused. docs/program.md lists them.
+namespace obrechkoff::cli::limits {
+
+inline constexpr std::size_t file_bytes = std::size_t{4} << 30;
+inline constexpr std::size_t matrix_order = 100'000'000;
+inline constexpr std::size_t matrix_entries = 1'000'000'000;
+inline constexpr std::size_t bodies = 10'000'000;
+
+}  // namespace obrechkoff::cli::limits
