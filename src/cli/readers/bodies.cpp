@@ -88,6 +88,22 @@ void check_columns(const Text& text, const Header& header) {
   }
 }
 
+std::span<const Line> rows_below(const Text& text, const Header& header) {
+  const auto numbers_in = [&header](const Line& row) {
+    const Fields fields = split_row(row.text, header.separator);
+    return std::count_if(fields.begin(), fields.end(), parse_number);
+  };
+  std::span<const Line> rows = text.lines();
+  for (; !rows.empty() && rows.front().number <= header.line; rows = rows.subspan(1)) {
+    if (numbers_in(rows.front()) >= std::ssize(required)) {
+      text.warn(rows.front().number, "this row stands above the header, so it is skipped");
+    }
+  }
+  if (rows.size() < 2 || numbers_in(rows.front()) > 0) return rows;
+  text.warn(rows.front().number, "this row holds no number, so it is taken as units and skipped");
+  return rows.subspan(1);
+}
+
 std::string read_name(std::string_view field) {
   std::string result(trim(printable(field)));
   for (std::size_t at = 0; (at = result.find("\"\"", at)) != std::string::npos; ++at) result.erase(at, 1);
@@ -154,13 +170,7 @@ void warn_of_repeated_name(const Text& text, const std::vector<Body>& bodies, st
 std::vector<Body> read_bodies(const Text& text) {
   const Header header = find_header(text);
   check_columns(text, header);
-  std::span<const Line> rows = text.lines();
-  for (; !rows.empty() && rows.front().number <= header.line; rows = rows.subspan(1)) {
-    const Fields fields = split_row(rows.front().text, header.separator);
-    if (std::count_if(fields.begin(), fields.end(), parse_number) >= std::ssize(required)) {
-      text.warn(rows.front().number, "this row stands above the header, so it is skipped");
-    }
-  }
+  const std::span<const Line> rows = rows_below(text, header);
   if (rows.empty()) text.fail(header.line, "no bodies follow the header");
   if (rows.size() > limits::bodies) text.fail(0, fmt::format("there are over {} bodies", limits::bodies));
 

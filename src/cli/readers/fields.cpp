@@ -1,6 +1,7 @@
 #include "cli/readers/fields.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "cli/readers/numbers.hpp"
 
@@ -8,6 +9,13 @@ namespace obrechkoff::cli {
 namespace {
 
 constexpr auto npos = std::string_view::npos;
+
+struct Brackets {
+  std::string_view open;
+  std::string_view close;
+};
+constexpr std::array<Brackets, 4> brackets{
+    {{"(", ")"}, {"[", "]"}, {"\uff08", "\uff09"}, {"\uff3b", "\uff3d"}}};
 
 /// The quote that closes the one at the start of `text`, passing over doubled ones.
 std::size_t closing_quote(std::string_view text) {
@@ -59,9 +67,22 @@ Fields split_words(std::string_view text, bool at_commas) {
 }
 
 std::string column_key(std::string_view title) {
-  std::string key = lower_case(trim(title.substr(0, title.find_first_of("(["))));
+  for (const Brackets& pair : brackets) title = title.substr(0, title.find(pair.open));
+  std::string key = lower_case(trim(title));
   std::erase_if(key, [](char c) { return c == ' ' || c == '_'; });
   return key;
+}
+
+std::string column_unit(std::string_view title) {
+  std::string_view widest;
+  for (const Brackets& pair : brackets) {
+    const std::size_t open = title.find(pair.open);
+    const std::size_t close = title.rfind(pair.close);
+    if (open >= close || close == npos) continue;
+    const std::string_view inside = title.substr(0, close).substr(open + pair.open.size());
+    if (inside.size() > widest.size()) widest = inside;
+  }
+  return printable(trim(widest));
 }
 
 }  // namespace obrechkoff::cli

@@ -21,4 +21,7 @@ Fields split_words(std::string_view text, bool at_commas);
 /// A column's title in lower case, without blanks, underscores or a unit in brackets.
 std::string column_key(std::string_view title);
 
+/// What a column's title has in brackets, if anything.
+std::string column_unit(std::string_view title);
+
 }  // namespace obrechkoff::cli

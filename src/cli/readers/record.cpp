@@ -54,6 +54,13 @@ bool is_one_column_with_commas(const Text& text, std::span<const Line> rows) {
   return true;
 }
 
+bool only_remarks_follow(std::span<const Line> rows, char separator) {
+  return std::none_of(rows.begin(), rows.end(), [separator](const Line& row) {
+    const Fields fields = split_row(row.text, separator);
+    return !fields.empty() && std::any_of(fields.begin() + 1, fields.end(), parse_number);
+  });
+}
+
 struct Layout {
   char separator = ' ';
   std::size_t width = 0;
@@ -65,12 +72,6 @@ struct Layout {
 bool names_time(std::string_view title) {
   const std::string key = column_key(title);
   return key == "t" || key.starts_with("time");
-}
-
-std::string bracketed(std::string_view title) {
-  const std::size_t open = title.find_first_of("([");
-  const std::size_t close = title.find_last_of(")]");
-  return open < close && close != npos ? printable(trim(title.substr(open + 1, close - open - 1))) : "";
 }
 
 /// Splits a heading at blanks as if "acc (g)" were one word.
@@ -128,6 +129,8 @@ Layout find_layout(const Text& text, std::span<const Line> rows, bool has_interv
     layout.separator = ' ';
   }
   layout.width = split_row(rows.front().text, layout.separator).size();
+  if (has_interval && layout.separator != ' ' && only_remarks_follow(rows, layout.separator))
+    layout.width = 1;
 
   const std::vector<Line> headings = headings_above(text, rows.front().number);
   Fields titles;
@@ -145,7 +148,7 @@ Layout find_layout(const Text& text, std::span<const Line> rows, bool has_interv
   for (const Line& heading : headings) {
     const Fields cells = split_titles(heading.text, layout.separator);
     if (layout.unit.empty() && cells.size() == layout.width && !cells.empty())
-      layout.unit = bracketed(cells[layout.value]);
+      layout.unit = column_unit(cells[layout.value]);
     if (layout.unit.empty()) layout.unit = detail::stated_unit(heading.text);
   }
   return layout;

@@ -61,6 +61,7 @@ TEST(Bodies, ColumnsComeInAnyOrderAndSomeAreOptional) {
   const Body planar{"body1", 5, {4, 3, 0}, {2, 1, 0}};
   EXPECT_THAT(bodies_of("v_y (km/s),VX,y [km],x,colour,m\n1,2,3,4,red,5 # heavy, slow\n"),
               ElementsAre(planar));
+  EXPECT_THAT(bodies_of("m,x\uff08au\uff09,y,vx,vy\nkg,au,au,au/d,au/d\n5,4,3,2,1\n"), ElementsAre(planar));
   EXPECT_THAT(bodies_of("# mass x y vx vy\n5 4 3 2 1\n"), ElementsAre(planar));
 }
 
@@ -125,6 +126,7 @@ TEST(Record, SavedFormsOfOneColumn) {
   for (const auto& [form, bytes] : saved_table_forms("acc\n0.5\n-1.5e-3\n0.25\n2e+1\n")) {
     expect_samples(with_interval(Text("f", bytes, {})), form);
   }
+  expect_samples(with_interval(Text("f", "acc,note\n0.5,checked\n-1.5e-3,\n0.25\n20,late\n", {})), "remarks");
 }
 
 const std::string peer_title =
@@ -145,8 +147,9 @@ TEST(Record, SavedFormsOfPeerFiles) {
 }
 
 TEST(Record, UnitComesFromTheHeading) {
-  for (const char* heading : {"time (s),acc (m/s2)\n0,0\n1,1", "# t [s]  a [m/s2]\n0 0\n1 1",
-                              "time,acc\n(s),(m/s2)\n0,0\n1,1", "# Units: m/s2\n0,0\n1,1"}) {
+  for (const char* heading :
+       {"time (s),acc (m/s2)\n0,0\n1,1", "# t [s]  a [m/s2]\n0 0\n1 1", "time,acc\n(s),(m/s2)\n0,0\n1,1",
+        "# Units: m/s2\n0,0\n1,1", "t,acc\uff08m/s2\uff09\n0,0\n1,1"}) {
     EXPECT_EQ(with_times(Text("f", heading, {})).unit, "m/s2") << heading;
   }
   EXPECT_EQ(with_times(Text("f", "time (s),acc\n0,0\n1,1", {})).unit, "");
