@@ -11,6 +11,17 @@ endif()
 # Tests run side by side, so a waiting thread must not spin.
 set(obrechkoff_test_properties TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
 
+set(obrechkoff_mpi_environment
+    OMP_WAIT_POLICY=passive
+    ASAN_OPTIONS=detect_leaks=0  # MPI libraries keep memory until the process ends.
+    OMPI_ALLOW_RUN_AS_ROOT=1
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_btl_vader_single_copy_mechanism=none)  # Containers often forbid the default.
+
 # obrechkoff_add_test(name SOURCES ... LIBRARIES ...)
 # A GoogleTest program, each of whose cases is a test.
 function(obrechkoff_add_test name)
@@ -29,23 +40,13 @@ function(obrechkoff_add_mpi_test name)
   if(NOT OBRECHKOFF_BUILD_TESTS)
     return()
   endif()
-  set(environment
-      OMP_WAIT_POLICY=passive
-      ASAN_OPTIONS=detect_leaks=0  # MPI libraries keep memory until the process ends.
-      OMPI_ALLOW_RUN_AS_ROOT=1
-      OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-      OMPI_MCA_rmaps_base_oversubscribe=1
-      PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-      OMPI_MCA_hwloc_base_binding_policy=none
-      OMPI_MCA_mpi_yield_when_idle=1
-      OMPI_MCA_btl_vader_single_copy_mechanism=none)  # Containers often forbid the default.
   list(POP_FRONT arg_COMMAND target)
   foreach(ranks IN LISTS arg_RANKS)
     add_test(NAME ${name}.np${ranks}
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
                      $<TARGET_FILE:${target}> ${MPIEXEC_POSTFLAGS} ${arg_COMMAND})
     set_tests_properties(${name}.np${ranks} PROPERTIES
-                         TIMEOUT 300 PROCESSORS ${ranks} LABELS mpi ENVIRONMENT "${environment}")
+                         TIMEOUT 300 PROCESSORS ${ranks} LABELS mpi ENVIRONMENT "${obrechkoff_mpi_environment}")
   endforeach()
 endfunction()
 
