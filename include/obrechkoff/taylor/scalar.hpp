@@ -24,26 +24,26 @@ class Scalar {
  public:
   using real_type = Real;
 
-#define OBRECHKOFF_ARITHMETIC(op, compound, member) \
-  S& operator compound(const S& b) {                \
-    self().member(b);                               \
-    return self();                                  \
-  }                                                 \
-  template <ConstantFor<Real> U>                    \
-  S& operator compound(const U& b) {                \
-    self().member(static_cast<Real>(b));            \
-    return self();                                  \
-  }                                                 \
-  friend S operator op(const S& a, const S& b) {    \
-    S result = a;                                   \
-    result compound b;                              \
-    return result;                                  \
-  }                                                 \
-  template <ConstantFor<Real> U>                    \
-  friend S operator op(const S& a, const U& b) {    \
-    S result = a;                                   \
-    result compound b;                              \
-    return result;                                  \
+#define OBRECHKOFF_ARITHMETIC(op, compound, member)                       \
+  S& operator compound(const S& b) {                                      \
+    self().member(b);                                                     \
+    return self();                                                        \
+  }                                                                       \
+  template <ConstantFor<Real> U>                                          \
+  S& operator compound(const U& b) {                                      \
+    self().member(static_cast<Real>(b));                                  \
+    return self();                                                        \
+  }                                                                       \
+  friend S operator op(const S& a, const S& b) {                          \
+    S result = a;                                                         \
+    result compound(&a == &b ? result : b); /* Lets x * x be a square. */ \
+    return result;                                                        \
+  }                                                                       \
+  template <ConstantFor<Real> U>                                          \
+  friend S operator op(const S& a, const U& b) {                          \
+    S result = a;                                                         \
+    result compound b;                                                    \
+    return result;                                                        \
   }
   OBRECHKOFF_ARITHMETIC(+, +=, add)
   OBRECHKOFF_ARITHMETIC(-, -=, subtract)
@@ -100,7 +100,7 @@ class Scalar {
   OBRECHKOFF_FUNCTION(cbrt, pow(cbrt(x), -2) / 3)
   OBRECHKOFF_FUNCTION(exp, exp(x))
   OBRECHKOFF_FUNCTION(expm1, exp(x))
-  OBRECHKOFF_FUNCTION(exp2, exp2(x) * log(Real(2)))
+  OBRECHKOFF_FUNCTION(exp2, exp(x * log(Real(2))) * log(Real(2)))
   OBRECHKOFF_FUNCTION(log, 1 / x)
   OBRECHKOFF_FUNCTION(log1p, 1 / (1 + x))
   OBRECHKOFF_FUNCTION(log2, 1 / (x * log(Real(2))))

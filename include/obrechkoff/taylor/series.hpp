@@ -28,33 +28,33 @@ class Series : public Scalar<Series<T, Terms>, T> {
   void add(const T& b) { c_[0] += b; }
   void subtract(const T& b) { c_[0] -= b; }
   void add(const Series& b) {
-    for (int k = 0; k < terms; ++k) c_[k] += b[k];
+    unrolled(0, terms, [&](int k) { c_[k] += b[k]; });
   }
   void subtract(const Series& b) {
-    for (int k = 0; k < terms; ++k) c_[k] -= b[k];
+    unrolled(0, terms, [&](int k) { c_[k] -= b[k]; });
   }
   void multiply(const T& b) {
-    for (int k = 0; k < terms; ++k) c_[k] *= b;
+    unrolled(0, terms, [&](int k) { c_[k] *= b; });
   }
   void divide(const T& b) {
     const T inverse = 1 / b;
     c_[0] /= b;
-    for (int k = 1; k < terms; ++k) c_[k] *= inverse;
+    unrolled(1, terms, [&](int k) { c_[k] *= inverse; });
   }
-  void multiply(const Series& b) {
+  [[gnu::always_inline]] void multiply(const Series& b) {
     Series r;
-    for (int k = 0; k < terms; ++k) r[k] = product(*this, b, k);
+    unrolled(0, terms, [&](int k) { r[k] = this == &b ? square(b, k) : product(*this, b, k); });
     *this = r;
   }
   // b r = a
-  void divide(const Series& b) {
+  [[gnu::always_inline]] void divide(const Series& b) {
     const T inverse = 1 / b[0];
     Series r = *this;
     r[0] /= b[0];
-    for (int k = 1; k < terms; ++k) {
-      for (int j = 0; j < k; ++j) r[k] -= r[j] * b[k - j];
+    unrolled(1, terms, [&](int k) {
+      unrolled(0, k, [&](int j) { r[k] -= r[j] * b[k - j]; });
       r[k] *= inverse;
-    }
+    });
     *this = r;
   }
 
@@ -64,21 +64,21 @@ class Series : public Scalar<Series<T, Terms>, T> {
     Series r = function(c_[0]);
     if (is_constant()) return r;
     const Series rate = slope(*this);
-    for (int k = 1; k < terms; ++k) r[k] = integral(rate, *this, k);
+    unrolled(1, terms, [&](int k) { r[k] = integral(rate, *this, k); });
     return r;
   }
 
   // r r = x
-  friend Series sqrt(const Series& x) {
+  [[gnu::always_inline]] friend Series sqrt(const Series& x) {
     if (x[0] == 0) return vanishing_power(x.order(), T(0.5));
     Series r = sqrt(x[0]);
     const T half_inverse = T(0.5) / r[0];
-    for (int k = 1; k < terms; ++k) {
+    unrolled(1, terms, [&](int k) {
       T sum = x[k];
       if (k % 2 == 0) sum -= r[k / 2] * r[k / 2];
-      for (int j = (k - 1) / 2; j > 0; --j) sum -= 2 * r[j] * r[k - j];
+      unrolled(k / 2 + 1, k, [&](int j) { sum -= 2 * r[k - j] * r[j]; });
       r[k] = sum * half_inverse;
-    }
+    });
     return r;
   }
   friend Series cbrt(const Series& x) { return real_power(x, T(1) / 3, cbrt(x[0])); }
@@ -92,8 +92,9 @@ class Series : public Scalar<Series<T, Terms>, T> {
 
   static Series power(const Series& x, const T& p) {
     if (is_small_integer(p)) return integer_power(x, static_cast<int>(p));
-    if (is_small_half_integer(p))
+    if (is_small_half_integer(p)) {
       return real_power(x, p, half_integer_power(x[0], static_cast<int>(T(2 * p))));
+    }
     return real_power(x, p, pow(x[0], p));
   }
   static Series power(const Series& x, const Series& p) {
@@ -108,7 +109,7 @@ class Series : public Scalar<Series<T, Terms>, T> {
     const T scale = abs(x[0]) + abs(y[0]);
     const Series u = x / scale, v = y / scale, inverse = 1 / (u * u + v * v);
     const Series along_v = u * inverse, along_u = v * inverse;
-    for (int k = 1; k < terms; ++k) r[k] = integral(along_v, v, k) - integral(along_u, u, k);
+    unrolled(1, terms, [&](int k) { r[k] = integral(along_v, v, k) - integral(along_u, u, k); });
     return r;
   }
 
@@ -120,26 +121,40 @@ class Series : public Scalar<Series<T, Terms>, T> {
   }
 
   static Series choose(const Series& a, const Series& b, const Series& if_less, const Series& otherwise) {
-    for (int k = 0; k < terms; ++k) {
-      if (a[k] < b[k]) return if_less;
-      if (b[k] < a[k]) break;
-      if (k > 0 && a[k] != b[k]) return otherwise.undefined_from(k);
-      if (a[k] != b[k]) break;
+    if (a[0] != b[0]) return a[0] < b[0] ? if_less : otherwise;
+    const Series gap = b - a;
+    for (int k = 1; k < terms; ++k) {
+      if (gap[k] > 0) return if_less;
+      if (gap[k] < 0) break;
+      if (gap[k] != 0) return otherwise.undefined_from(k);
     }
     return otherwise;
   }
 
  private:
+  // body(k) for first <= k < end. With constant bounds GCC unrolls nested loops early enough to keep series
+  // in registers, which halves the time of a tower.
+  template <class Body>
+  [[gnu::always_inline]] static void unrolled(int first, int end, Body body) {
+#pragma GCC unroll 8
+    for (int k = 0; k < terms; ++k) {
+      if (first <= k && k < end) body(k);
+    }
+  }
+
   // The index of the first non-zero coefficient from `first` on, or `terms`.
   int order(int first = 0) const {
-    while (first < terms && c_[first] == 0) ++first;
-    return first;
+    int found = terms;
+    unrolled(first, terms, [&](int k) {
+      if (found == terms && c_[k] != 0) found = k;
+    });
+    return found;
   }
   bool is_constant() const { return order(1) == terms; }
 
   Series undefined_from(int first) const {
     Series r = *this;
-    for (int k = first; k < terms; ++k) r[k] = std::numeric_limits<T>::quiet_NaN();
+    unrolled(first, terms, [&](int k) { r[k] = std::numeric_limits<T>::quiet_NaN(); });
     return r;
   }
 
@@ -152,21 +167,30 @@ class Series : public Scalar<Series<T, Terms>, T> {
   // Coefficient k of a b.
   static T product(const Series& a, const Series& b, int k) {
     T sum = a[0] * b[k];
-    for (int j = 1; j <= k; ++j) sum += a[j] * b[k - j];
+    unrolled(1, k + 1, [&](int j) { sum += a[j] * b[k - j]; });
+    return sum;
+  }
+
+  // Coefficient k of a a.
+  static T square(const Series& a, int k) {
+    if (k == 0) return a[0] * a[0];
+    T sum = 2 * a[0] * a[k];
+    unrolled(1, (k + 1) / 2, [&](int j) { sum += 2 * a[j] * a[k - j]; });
+    if (k % 2 == 0) sum += a[k / 2] * a[k / 2];
     return sum;
   }
 
   // Coefficient k of the integral of rate x'. It reads `rate` below k only.
   static T integral(const Series& rate, const Series& x, int k) {
     T sum = rate[0] * (k * x[k]);
-    for (int j = 1; j < k; ++j) sum += rate[j] * ((k - j) * x[k - j]);
+    unrolled(1, k, [&](int j) { sum += rate[j] * ((k - j) * x[k - j]); });
     return over(sum, k);
   }
 
   // r' = r x'
   static Series exponential(const Series& x, const T& value) {
     Series r = value;
-    for (int k = 1; k < terms; ++k) r[k] = integral(r, x, k);
+    unrolled(1, terms, [&](int k) { r[k] = integral(r, x, k); });
     return r;
   }
 
@@ -174,10 +198,10 @@ class Series : public Scalar<Series<T, Terms>, T> {
   template <int Sign>
   static Series oscillation(const Series& x, const T& value, const T& slope) {
     Series r = value, q = slope;
-    for (int k = 1; k < terms; ++k) {
+    unrolled(1, terms, [&](int k) {
       r[k] = integral(q, x, k);
       q[k] = Sign * integral(r, x, k);
-    }
+    });
     return r;
   }
 
@@ -185,10 +209,10 @@ class Series : public Scalar<Series<T, Terms>, T> {
   template <int Sign>
   static Series tangent(const Series& x, const T& value) {
     Series r = value, rate = 1 + Sign * value * value;
-    for (int k = 1; k < terms; ++k) {
+    unrolled(1, terms, [&](int k) {
       r[k] = integral(rate, x, k);
-      rate[k] = Sign * product(r, r, k);
-    }
+      rate[k] = Sign * square(r, k);
+    });
     return r;
   }
 
@@ -197,11 +221,11 @@ class Series : public Scalar<Series<T, Terms>, T> {
     if (x[0] == 0) return p > 0 ? vanishing_power(x.order(), p) : Series(value).undefined_from(1);
     const T inverse = 1 / x[0];
     Series r = value;
-    for (int k = 1; k < terms; ++k) {
+    unrolled(1, terms, [&](int k) {
       T sum = (p * k) * x[k] * r[0];
-      for (int j = 1; j < k; ++j) sum += (p * (k - j) - j) * x[k - j] * r[j];
+      unrolled(1, k, [&](int j) { sum += (p * (k - j) - j) * x[k - j] * r[j]; });
       r[k] = sum * over(inverse, k);
-    }
+    });
     return r;
   }
 
