@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <cstdint>
 
 namespace obrechkoff::cli {
 
@@ -19,13 +18,41 @@ class TimeGrid {
     }
   }
 
-  double operator[](std::uint64_t index) const {
-    return static_cast<double>(index) * numerator_ / denominator_;
-  }
+  double operator[](double index) const { return index * numerator_ / denominator_; }
 
  private:
   double numerator_;
   double denominator_ = 1;
+};
+
+/// Steps through `start`, the multiples of `interval` beyond it, and `end`, which may lie before `start`.
+class Schedule {
+ public:
+  Schedule(double start, double end, double interval)
+      : end_(end),
+        direction_(end < start ? -1 : 1),
+        grid_(std::abs(interval)),
+        index_(std::floor(direction_ * start / std::abs(interval) + 1e-9)),
+        time_(start) {}
+
+  bool done() const { return done_; }
+  double time() const { return time_; }
+  bool is_due_by(double now) const { return !done_ && direction_ * (now - time_) >= 0; }
+
+  void advance() {
+    done_ = time_ == end_;
+    time_ = direction_ * grid_[++index_];
+    // A time that misses the end only by rounding is the end.
+    if (!(direction_ * (end_ - time_) > 1e-14 * std::abs(end_))) time_ = end_;
+  }
+
+ private:
+  double end_;
+  double direction_;
+  TimeGrid grid_;
+  double index_;
+  double time_;
+  bool done_ = false;
 };
 
 }  // namespace obrechkoff::cli

@@ -7,11 +7,15 @@
 #include <fstream>
 #include <sstream>
 #include <string>
+#include <utility>
+#include <vector>
 
 #define SKIP_WITHOUT_SHARED_DATA() \
   if (!std::filesystem::exists(shared_file(""))) GTEST_SKIP() << "no public test data in " << shared_file("")
 
 namespace obrechkoff::cli {
+
+using Cases = std::vector<std::pair<std::string, std::string>>;
 
 inline std::string shared_file(const std::string& name) { return OBRECHKOFF_SHARED_DIR "/data/" + name; }
 

@@ -21,23 +21,18 @@ void CsvWriter::add(std::string_view text) {
   buffer_ += quoted ? "\"," : ",";
 }
 
-void CsvWriter::end_row() {
-  constexpr std::size_t block_size = 1 << 16;
-  buffer_.back() = '\n';
-  if (buffer_.size() >= block_size) flush();
-}
-
 void CsvWriter::flush() {
   std::string rows;
   rows.swap(buffer_);  // a failed block must not be tried again
-  file_.write(rows);
+  if (!file_) file_.emplace(path_);
+  file_->write(rows);
   rows.clear();
   buffer_.swap(rows);
 }
 
 void CsvWriter::close() {
   flush();
-  file_.close();
+  file_->close();
 }
 
 }  // namespace obrechkoff::cli

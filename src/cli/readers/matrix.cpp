@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "cli/readers/fields.hpp"
@@ -11,6 +12,10 @@
 
 namespace obrechkoff::cli {
 namespace {
+
+bool precedes(const Entry& a, const Entry& b) {
+  return std::tie(a.column, a.row) < std::tie(b.column, b.row);
+}
 
 std::optional<Matrix> read_known_format(const Text& text) {
   std::optional<Matrix> matrix = detail::read_matrix_market(text);
@@ -49,13 +54,24 @@ std::vector<double> read_list(const Text& text, std::size_t length) {
 }  // namespace
 
 const Entry* Matrix::find(std::uint32_t row, std::uint32_t column) const {
-  const auto found = std::lower_bound(entries.begin(), entries.end(), Entry{row, column}, detail::precedes);
+  const auto found = std::lower_bound(entries.begin(), entries.end(), Entry{row, column}, precedes);
   return found != entries.end() && found->row == row && found->column == column ? &*found : nullptr;
 }
 
 double Matrix::at(std::uint32_t row, std::uint32_t column) const {
   const Entry* entry = find(row, column);
   return entry != nullptr ? entry->value : 0.0;
+}
+
+void sort_and_sum(std::vector<Entry>& entries) {
+  std::stable_sort(entries.begin(), entries.end(), precedes);
+  std::size_t kept = 0;
+  for (Entry entry : entries) {
+    if (kept > 0 && !precedes(entries[kept - 1], entry)) entry.value += entries[--kept].value;
+    entries[kept++] = entry;
+  }
+  entries.resize(kept);
+  std::erase_if(entries, [](const Entry& entry) { return entry.value == 0; });
 }
 
 Matrix read_matrix(const Text& text) {

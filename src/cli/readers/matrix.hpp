@@ -29,6 +29,9 @@ struct Matrix {
   double at(std::uint32_t row, std::uint32_t column) const;
 };
 
+/// Puts entries into the form that a Matrix has.
+void sort_and_sum(std::vector<Entry>& entries);
+
 /// Reads Matrix Market, Harwell-Boeing or Rutherford-Boeing. The content decides which.
 Matrix read_matrix(const Text& text);
 

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -63,18 +62,11 @@ void MatrixBuilder::add(const Entry& entry) {
 }
 
 Matrix MatrixBuilder::finish() {
-  std::vector<Entry>& entries = matrix_.entries;
-  std::stable_sort(entries.begin(), entries.end(), precedes);
-  std::size_t kept = 0;
-  for (const Entry& entry : entries) {
-    if (kept == 0 || precedes(entries[kept - 1], entry)) {
-      entries[kept++] = entry;
-    } else if (!std::isfinite(entries[kept - 1].value += entry.value)) {
+  sort_and_sum(matrix_.entries);
+  for (const Entry& entry : matrix_.entries) {
+    if (!std::isfinite(entry.value))
       text_.fail(entry.line, "the sum of this entry and its repeats overflows");
-    }
   }
-  entries.resize(kept);
-  std::erase_if(entries, [](const Entry& entry) { return entry.value == 0; });
   return std::move(matrix_);
 }
 

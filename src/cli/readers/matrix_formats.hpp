@@ -2,7 +2,6 @@
 
 #include <optional>
 #include <string_view>
-#include <tuple>
 
 #include "cli/readers/matrix.hpp"
 
@@ -13,10 +12,6 @@ std::optional<Matrix> read_matrix_market(const Text& text);
 std::optional<Matrix> read_harwell_boeing(const Text& text);
 
 enum class Symmetry { general, symmetric, skew };
-
-inline bool precedes(const Entry& a, const Entry& b) {
-  return std::tie(a.column, a.row) < std::tie(b.column, b.row);
-}
 
 /// What the formats share. Memory grows with the entries that are read, never with those promised.
 class MatrixBuilder {

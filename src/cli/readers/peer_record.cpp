@@ -92,8 +92,9 @@ std::optional<Record> read_peer_record(const Text& text) {
 
 void space_evenly(const Text& text, Record& record, double interval) {
   const TimeGrid grid(interval);
-  if (!std::isfinite(grid[record.values.size()])) text.fail(0, "the record's times overflow");
-  for (std::size_t i = 0; i < record.values.size(); ++i) record.times.push_back(grid[i]);
+  if (!std::isfinite(grid[static_cast<double>(record.values.size())]))
+    text.fail(0, "the record's times overflow");
+  for (std::size_t i = 0; i < record.values.size(); ++i) record.times.push_back(grid[static_cast<double>(i)]);
 }
 
 std::string stated_unit(std::string_view line) {

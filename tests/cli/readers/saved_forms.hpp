@@ -10,10 +10,9 @@
 
 #include "cli/errors.hpp"
 #include "cli/readers/text.hpp"
+#include "cli/support.hpp"
 
 namespace obrechkoff::cli {
-
-using Cases = std::vector<std::pair<std::string, std::string>>;
 
 inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
   for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {

@@ -1,0 +1,120 @@
+#include "cli/console.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <csignal>
+#include <cstdio>
+#include <obrechkoff/error.hpp>
+
+#include "cli/errors.hpp"
+#include "cli/output/plot.hpp"
+#include "cli/readers/limits.hpp"
+
+namespace obrechkoff::cli {
+namespace {
+
+// A signal handler can reach nothing else.
+std::atomic<int> caught_signal{0};
+
+/// While it lives, a signal to stop is noted for the next step. A second one acts at once.
+class SignalTrap {
+ public:
+  SignalTrap() {
+    struct sigaction note {};
+    note.sa_handler = [](int number) { caught_signal = number; };
+    note.sa_flags = SA_RESETHAND | SA_RESTART;
+    for (std::size_t i = 0; i < signals.size(); ++i) {
+      sigaction(signals[i], nullptr, &previous_[i]);
+      if (previous_[i].sa_handler != SIG_IGN) sigaction(signals[i], &note, nullptr);  // as under nohup
+    }
+  }
+  SignalTrap(const SignalTrap&) = delete;
+  SignalTrap& operator=(const SignalTrap&) = delete;
+  ~SignalTrap() {
+    for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &previous_[i], nullptr);
+  }
+
+ private:
+  static constexpr std::array signals{SIGINT, SIGTERM, SIGHUP};
+  std::array<struct sigaction, signals.size()> previous_{};
+};
+
+void check_spacing(std::string_view option, std::optional<double> spacing, double duration) {
+  if (!spacing || duration / *spacing <= limits::intervals) return;
+  throw InputError(fmt::format("{} {} would cut a run of length {} into more than {:g} parts", option,
+                               *spacing, duration, limits::intervals));
+}
+
+}  // namespace
+
+void print_warning(const std::string& text) {
+  std::fputs(fmt::format("obrechkoff: warning: {}\n", text).c_str(), stderr);
+}
+
+Text load_text(const std::string& path, const CommonOptions& options) {
+  return Text::load(path, {options.encoding, print_warning});
+}
+
+Console::Console(const CommonOptions& options, double start, double end)
+    : start_(start),
+      end_(end),
+      quiet_(options.quiet),
+      rows_on_terminal_(options.output.empty() && isatty(STDOUT_FILENO) == 1),
+      rows_(options.output),
+      progress_(!options.quiet) {
+  check_spacing("--step", options.step, std::abs(end - start));
+  check_spacing("--every", options.every, std::abs(end - start));
+  OutputFile::check_writable(options.output);
+  check_plot(options.plot);
+}
+
+void Console::run(const std::function<void()>& integrate) {
+  const SignalTrap trap;
+  stopwatch_ = {};
+  const auto finish = [this] {
+    progress_.erase();
+    if (under_way_) rows_.close();
+  };
+  try {
+    integrate();
+  } catch (const Error& error) {
+    finish();
+    if (!under_way_ && error.flag() == OBR_ILL_INPUT) throw InputError(error.what());
+    throw RunError(fmt::format("the integration failed: {}", error.what()));
+  } catch (...) {
+    finish();
+    throw;
+  }
+  under_way_ = true;
+  finish();
+  wall_time_ = stopwatch_.seconds();
+}
+
+void Console::reached(double time) {
+  constexpr double refresh_seconds = 0.25;
+  constexpr std::size_t block_bytes = 1 << 16;
+  under_way_ = true;
+  if (const int number = caught_signal) throw Interrupted(number, fmt::format("interrupted at t = {}", time));
+  const double now = stopwatch_.seconds();
+  const bool refresh = now - last_refresh_ >= refresh_seconds;
+  if (refresh || rows_.pending_bytes() >= block_bytes) {
+    if (rows_on_terminal_) progress_.erase();
+    rows_.flush();
+  }
+  if (refresh) {
+    progress_.show((time - start_) / (end_ - start_), now);
+    last_refresh_ = now;
+  }
+}
+
+void Console::report(std::string_view label, std::string_view text) const {
+  if (!quiet_) std::fputs(fmt::format("{:<15}{}\n", label, text).c_str(), stderr);
+}
+
+void Console::report_wall_time() const { report("wall time", format_duration(wall_time_)); }
+
+}  // namespace obrechkoff::cli

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "cli/options.hpp"
+#include "cli/output/csv_writer.hpp"
+#include "cli/output/progress.hpp"
+#include "cli/readers/text.hpp"
+
+namespace obrechkoff::cli {
+
+void print_warning(const std::string& text);
+Text load_text(const std::string& path, const CommonOptions& options);
+
+/// What a user sees of a run from `start` to `end`: rows, progress, the summary, and the effect of Ctrl-C.
+class Console {
+ public:
+  /// Throws InputError for an output that could not be written, or spacings too fine for the run.
+  Console(const CommonOptions& options, double start, double end);
+
+  CsvWriter& rows() { return rows_; }
+  /// Calls `integrate`, and keeps its rows even if it fails. If it fails before its first call of `reached`,
+  /// the output file is left as it was.
+  void run(const std::function<void()>& integrate);
+  /// Call this between rows, after every step. Throws Interrupted after Ctrl-C.
+  void reached(double time);
+
+  /// Prints a line of the summary.
+  void report(std::string_view label, std::string_view text) const;
+  void report_wall_time() const;
+
+ private:
+  double start_;
+  double end_;
+  bool quiet_;
+  bool rows_on_terminal_;
+  CsvWriter rows_;
+  Progress progress_;
+  Stopwatch stopwatch_;
+  bool under_way_ = false;
+  double last_refresh_ = 0;
+  double wall_time_ = 0;
+};
+
+}  // namespace obrechkoff::cli

@@ -1,0 +1,146 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numbers>
+#include <obrechkoff/obrechkoff.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/models/body_system.hpp"
+#include "cli/models/nbody.hpp"
+#include "cli/output/orbit_figure.hpp"
+#include "cli/time_grid.hpp"
+
+namespace obrechkoff::cli {
+namespace {
+
+using Solver = Integrator<std::vector<double>>;
+
+Options<double> solver_options(const OrbitOptions& options, const BodySystem& system) {
+  Options<double> result;
+  result.method = options.collocation ? Method::collocation : Method::two_step;
+  if (options.period && options.harmonics > 0) {
+    result.frequency = 2 * std::numbers::pi / *options.period;
+    result.harmonics = options.harmonics;
+  }
+  result.step = options.common.step.value_or(0);
+  result.rtol = options.common.tolerance.value_or(OrbitOptions::default_tolerance);
+  result.component_atol = system.length_scales();
+  for (double& atol : result.component_atol) atol *= result.rtol;
+  result.on_warning = print_warning;
+  return result;
+}
+
+class OrbitRun {
+ public:
+  explicit OrbitRun(const OrbitOptions& options)
+      : options_(options),
+        end_(options.common.until.value_or(0)),
+        system_(read_bodies(load_text(options.bodies, options.common)), options.gravitational_constant),
+        console_(options.common, 0, end_),
+        figure_(system_, end_),
+        row_times_(0, end_, options.common.every.value_or(end_)),
+        plot_times_(0, end_, end_ / figure_.parts()) {}
+
+  void run() {
+    console_.run([this] { integrate(); });
+    summarise();
+    if (plotting()) write_plot(options_.common.plot, figure_.panels());
+  }
+
+ private:
+  bool plotting() const { return !options_.common.plot.empty(); }
+
+  void integrate() {
+    Solver solver(NBody<>(system_.gm()), 0.0, system_.start().position, system_.start().velocity,
+                  solver_options(options_, system_));
+    for (const char* title : {"t", "name", "x", "y", "z", "vx", "vy", "vz"}) console_.rows().add(title);
+    console_.rows().end_row();
+    write_rows(system_.start());
+    if (plotting()) add_to_plot(system_.start());
+    if (end_ != 0) solver.set_stop_time(end_);
+    while (!row_times_.done()) {
+      step(solver);
+      console_.reached(solver.time());
+      while (row_times_.is_due_by(solver.time())) {
+        write_rows(phase_at(solver, row_times_.time()));
+        console_.reached(solver.time());
+      }
+      while (plotting() && plot_times_.is_due_by(solver.time()))
+        add_to_plot(phase_at(solver, plot_times_.time()));
+    }
+    statistics_ = solver.statistics();
+  }
+
+  void step(Solver& solver) const {
+    try {
+      solver.step(end_);
+    } catch (const Error& error) {
+      const std::string pair = system_.closest_pair(solver.position());
+      if (error.flag() == OBR_ILL_INPUT || pair.empty()) throw;
+      throw Error(error.flag(), fmt::format("{}\n  At t = {}, {}.", error.what(), solver.time(), pair));
+    }
+  }
+
+  static Phase phase_at(Solver& solver, double time) {
+    if (time == solver.time()) return {solver.position(), solver.velocity()};
+    return {solver.position_at(time), solver.velocity_at(time)};
+  }
+
+  void write_rows(const Phase& phase) {
+    const double time = row_times_.time();
+    CsvWriter& rows = console_.rows();
+    for (std::size_t body = 0; body < system_.bodies().size(); ++body) {
+      rows.add(time);
+      rows.add(system_.bodies()[body].name);
+      for (const double x : system_.position(body, time, phase)) rows.add(x);
+      for (const double v : system_.velocity(body, time, phase)) rows.add(v);
+      rows.end_row();
+    }
+    energy_error_ = std::max(energy_error_, system_.energy_error(phase));
+    row_times_.advance();
+  }
+
+  void add_to_plot(const Phase& phase) {
+    figure_.add(plot_times_.time(), phase);
+    plot_times_.advance();
+  }
+
+  void summarise() const {
+    const std::size_t particles = system_.bodies().size() - system_.gm().size();
+    console_.report("bodies", particles == 0
+                                  ? fmt::format("{}", system_.gm().size())
+                                  : fmt::format("{} with mass, {} without", system_.gm().size(), particles));
+    console_.report("steps", fmt::format("{}, and {} rejected", statistics_.steps,
+                                         statistics_.error_test_failures + statistics_.convergence_failures));
+    console_.report("force calls", fmt::format("{} plain, {} for derivatives", statistics_.rhs_evaluations,
+                                               statistics_.derivative_evaluations));
+    console_.report_wall_time();
+    if (!energy_error_) return;
+    const char* whose = particles == 0             ? ""
+                        : system_.gm().size() == 1 ? " (the worst test particle)"
+                                                   : " (the bodies with mass)";
+    console_.report("energy error", fmt::format("{:.2e}{}", *energy_error_, whose));
+    if (*energy_error_ > 1e-4) {
+      print_warning(fmt::format("the relative energy error is {:.2g}, so do not trust these orbits; {}",
+                                *energy_error_,
+                                options_.common.step ? "shorten --step, or leave it out" : "lower --tol"));
+    }
+  }
+
+  const OrbitOptions& options_;
+  double end_;
+  BodySystem system_;
+  Console console_;
+  OrbitFigure figure_;
+  Schedule row_times_;
+  Schedule plot_times_;
+  std::optional<double> energy_error_;
+  Statistics statistics_;
+};
+
+}  // namespace
+
+void run_orbit(const OrbitOptions& options) { OrbitRun(options).run(); }
+
+}  // namespace obrechkoff::cli

@@ -1,0 +1,184 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/errors.hpp"
+#include "cli/models/vibration.hpp"
+#include "cli/output/plot.hpp"
+#include "cli/readers/numbers.hpp"
+#include "cli/time_grid.hpp"
+
+namespace obrechkoff::cli {
+namespace {
+
+constexpr std::size_t most_curves = 8;
+
+/// Counted from 0.
+std::vector<std::size_t> chosen_dofs(const VibrateOptions& options, std::size_t order) {
+  std::vector<std::size_t> dofs(options.dofs.empty() ? order : 0);
+  std::iota(dofs.begin(), dofs.end(), 0);
+  for (const std::size_t dof : options.dofs) {
+    if (dof > order) {
+      throw InputError(
+          fmt::format("--dofs {} is out of range: {} is {} x {}", dof, options.stiffness, order, order));
+    }
+    dofs.push_back(dof - 1);
+  }
+  return dofs;
+}
+
+const Record& last_to_end(const std::vector<Load>& loads) {
+  return std::max_element(
+             loads.begin(), loads.end(),
+             [](const Load& a, const Load& b) { return a.record.times.back() < b.record.times.back(); })
+      ->record;
+}
+
+Vibration::Settings settings_for(const CommonOptions& options, const std::vector<Load>& loads) {
+  double start = 0;
+  for (const Load& load : loads) start = std::min(start, load.record.times.front());
+  return {start, options.until ? *options.until : last_to_end(loads).times.back(), options.step.value_or(0),
+          options.tolerance.value_or(VibrateOptions::default_tolerance)};
+}
+
+/// The rows that do not come from samples. Past the records, they go on at the records' pace.
+Schedule even_rows(const CommonOptions& options, const std::vector<Load>& loads, double start, double end) {
+  if (options.every || loads.empty()) return {start, end, options.every.value_or(end / 1000)};
+  const std::vector<double>& times = last_to_end(loads).times;
+  const double spacing = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+  return {std::min(times.back(), end), end, parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing)};
+}
+
+Panel record_panel(const Load& load, double start, double end) {
+  Envelope curve(start, end);
+  for (std::size_t i = 0; i < load.record.times.size() && load.record.times[i] <= end; ++i) {
+    curve.add(load.record.times[i], load.record.values[i]);
+  }
+  if (end > load.record.times.back()) curve.add(load.record.times.back(), 0);
+  curve.add(end, load.piece_after(std::nextafter(end, start))(end));
+  const std::string& unit = load.record.unit;
+  return {"t",
+          unit.empty() ? load.name : fmt::format("{} ({})", load.name, unit),
+          {{"", curve.points(), Curve::Style::line, true}}};
+}
+
+class VibrateRun {
+ public:
+  explicit VibrateRun(const VibrateOptions& options)
+      : options_(options),
+        structure_(read_structure(options)),
+        dofs_(chosen_dofs(options, structure_.order())),
+        excitation_(read_excitation(options, structure_)),
+        settings_(settings_for(options.common, excitation_.loads)),
+        console_(options.common, settings_.start, settings_.end),
+        curves_(std::min(dofs_.size(), most_curves), Envelope(settings_.start, settings_.end)) {}
+
+  void run() {
+    console_.run([this] { integrate(); });
+    summarise();
+    if (!options_.common.plot.empty()) plot();
+  }
+
+ private:
+  struct Peak {
+    double value = 0;
+    double time = 0;
+    std::size_t dof = 0;
+  };
+
+  void integrate() {
+    Vibration motion(structure_, excitation_, settings_);
+    Schedule rows = even_rows(options_.common, excitation_.loads, settings_.start, settings_.end);
+    const double samples_end = rows.time();
+    console_.rows().add("t");
+    for (const std::size_t dof : dofs_) console_.rows().add(fmt::format("u{}", dof + 1));
+    console_.rows().end_row();
+    write_row(settings_.start, excitation_.displacement);
+    if (rows.time() == settings_.start) rows.advance();
+    while (!rows.done()) {
+      motion.step();
+      const double now = motion.time();
+      console_.reached(now);
+      for (; rows.is_due_by(now); rows.advance()) {
+        write_row(rows.time(), motion.displacement_at(rows.time()));
+        console_.reached(now);
+      }
+      if (!motion.at_corner()) continue;
+      if (now < samples_end) {
+        write_row(now, motion.displacement_at(now));
+      } else {
+        observe(now, motion.displacement_at(now));
+      }
+    }
+    counts_ = motion.counts();
+  }
+
+  void write_row(double time, std::span<const double> u) {
+    console_.rows().add(time);
+    for (const std::size_t dof : dofs_) console_.rows().add(u[dof]);
+    console_.rows().end_row();
+    observe(time, u);
+  }
+
+  void observe(double time, std::span<const double> u) {
+    for (const std::size_t dof : dofs_) {
+      if (std::abs(u[dof]) > std::abs(peak_.value)) peak_ = {u[dof], time, dof};
+    }
+    for (std::size_t i = 0; i < curves_.size(); ++i) curves_[i].add(time, u[dofs_[i]]);
+  }
+
+  void summarise() const {
+    console_.report("structure", fmt::format("{} degrees of freedom, {} entries in K", structure_.order(),
+                                             structure_.stiffness.values.size()));
+    for (const Load& load : excitation_.loads) {
+      const Record& record = load.record;
+      const std::size_t peak = load.peak_sample();
+      const bool scaled = &load == excitation_.loads.data() && !options_.ground_motion.empty();
+      console_.report(load.name, fmt::format("{} samples, peak {}{}{} at t = {}{}", record.times.size(),
+                                             record.values[peak], record.unit.empty() ? "" : " ", record.unit,
+                                             record.times[peak],
+                                             scaled ? fmt::format(", scaled by {}", options_.scale) : ""));
+    }
+    console_.report("steps", fmt::format("{}, and {} rejected", counts_.steps, counts_.rejections));
+    console_.report("force calls", fmt::format("{}", counts_.force_calls));
+    console_.report("factorisations", fmt::format("{}", counts_.factorisations));
+    console_.report_wall_time();
+    console_.report("peak response", peak_.value == 0 ? "0"
+                                                      : fmt::format("u{} = {:.6g} at t = {}", peak_.dof + 1,
+                                                                    peak_.value, peak_.time));
+  }
+
+  void plot() const {
+    if (dofs_.size() > most_curves) {
+      print_warning(fmt::format("the plot shows the first {} of {} columns; choose others with --dofs",
+                                most_curves, dofs_.size()));
+    }
+    std::vector<Panel> panels{{"t", "displacement", {}, 420}};
+    for (std::size_t i = 0; i < curves_.size(); ++i) {
+      panels[0].curves.push_back({fmt::format("u{}", dofs_[i] + 1), curves_[i].points()});
+    }
+    for (const Load& load : excitation_.loads)
+      panels.push_back(record_panel(load, settings_.start, settings_.end));
+    write_plot(options_.common.plot, panels);
+  }
+
+  const VibrateOptions& options_;
+  Structure structure_;
+  std::vector<std::size_t> dofs_;
+  Excitation excitation_;
+  Vibration::Settings settings_;
+  Console console_;
+  std::vector<Envelope> curves_;
+  Peak peak_;
+  Vibration::Counts counts_;
+};
+
+}  // namespace
+
+void run_vibrate(const VibrateOptions& options) { VibrateRun(options).run(); }
+
+}  // namespace obrechkoff::cli
