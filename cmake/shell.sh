@@ -5,7 +5,7 @@ library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev libme
 program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev)
 example_packages=("${program_packages[@]}" libboost-dev)
 benchmark_packages=("${example_packages[@]}" libgsl-dev gnuplot-nox)
-test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev libeigen3-dev mpi-default-bin git pkg-config dpkg-dev file)
+test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev liblapack-dev mpi-default-bin git pkg-config dpkg-dev file)
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
