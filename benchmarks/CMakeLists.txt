@@ -1,0 +1,51 @@
+if(NOT (OBRECHKOFF_BUILD_PROGRAM AND OBRECHKOFF_HAVE_ARKODE AND OBRECHKOFF_HAVE_KLU AND OBRECHKOFF_HAVE_SUNLINSOL_KLU
+        AND OBRECHKOFF_HAVE_OPENMP_VECTOR AND TARGET SUNDIALS::cvode))
+  message(STATUS "obrechkoff: skipping the benchmark, which needs the program's readers, KLU, and a SUNDIALS with "
+                 "ARKODE, CVODE, KLU and OpenMP")
+  return()
+endif()
+
+find_package(Boost CONFIG REQUIRED)
+find_package(GSL REQUIRED)
+
+add_executable(bench
+  machine.cpp main.cpp options.cpp plots.cpp sundials_objects.cpp sweep.cpp tables.cpp
+  ours/c_api.cpp ours/c_integrator.cpp ours/cpp_api.cpp
+  peers/gsl.cpp peers/newmark.cpp peers/odeint.cpp peers/sundials.cpp
+  scaling/problems.cpp scaling/scaling.cpp
+  workloads/earthquake.cpp workloads/reference.cpp workloads/workloads.cpp)
+target_include_directories(bench PRIVATE .)
+target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_readers SUNDIALS::cvode Boost::headers GSL::gsl)
+
+string(TOUPPER "CMAKE_CXX_FLAGS_${CMAKE_BUILD_TYPE}" type_flags)
+get_directory_property(options COMPILE_OPTIONS)
+list(FILTER options EXCLUDE REGEX "^-W|^\\$<")
+string(JOIN " " flags ${CMAKE_CXX_FLAGS} ${${type_flags}} ${options})
+set_property(SOURCE main.cpp PROPERTY COMPILE_DEFINITIONS
+  BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, ${flags}")
+set_property(SOURCE options.cpp PROPERTY COMPILE_DEFINITIONS
+  BENCH_DATA_DIR="${OBRECHKOFF_SHARED_DIR}/data" BENCH_OUTPUT_DIR="${PROJECT_BINARY_DIR}/results")
+
+# odeint copies its steppers before their work arrays are filled.
+set_property(SOURCE peers/odeint.cpp PROPERTY COMPILE_OPTIONS
+  -Wno-uninitialized $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+# Nothing in these is timed, and they compile several times faster without optimisation.
+set_property(SOURCE machine.cpp main.cpp options.cpp plots.cpp tables.cpp scaling/scaling.cpp workloads/earthquake.cpp
+             PROPERTY COMPILE_OPTIONS -O0)
+
+if(OBRECHKOFF_HAVE_MPI)
+  add_executable(bench_ranks scaling/ranks.cpp)
+  target_include_directories(bench_ranks PRIVATE .)
+  target_link_libraries(bench_ranks PRIVATE obrechkoff::obrechkoff)
+  add_dependencies(bench bench_ranks)
+  set_property(SOURCE scaling/scaling.cpp PROPERTY COMPILE_DEFINITIONS
+    BENCH_MPIEXEC="${MPIEXEC_EXECUTABLE}" BENCH_MPIEXEC_RANKS_FLAG="${MPIEXEC_NUMPROC_FLAG}"
+    BENCH_RANKS_PROGRAM="$<TARGET_FILE:bench_ranks>")
+endif()
+
+if(OBRECHKOFF_BUILD_TESTS)
+  add_test(NAME bench.tiny COMMAND bench --tiny)
+  set_tests_properties(bench.tiny PROPERTIES
+    TIMEOUT 600 ENVIRONMENT "${obrechkoff_mpi_environment}" FAIL_REGULAR_EXPRESSION "not reached")
+endif()

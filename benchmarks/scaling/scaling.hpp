@@ -1,0 +1,19 @@
+// Studies of how our time and memory change with threads, ranks and size.
+#pragma once
+
+#include <functional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+namespace bench {
+
+// `run` throws if runs that should agree do not.
+struct Study {
+  std::string name;
+  std::function<void(std::ostream&, bool tiny)> run;
+};
+
+std::vector<Study> all_studies();
+
+}  // namespace bench

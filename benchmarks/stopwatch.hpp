@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <ctime>
+
+namespace bench {
+
+double seconds_for(const auto& job) {
+  const auto start = std::chrono::steady_clock::now();
+  job();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+// For a job on one thread: its time without the spells in which other programs had the core.
+// The processor clock is slow to read, so the wall clock is the closer bound on a short job.
+double busy_seconds(const auto& job) {
+  const auto processor_time = [] {
+    timespec now{};
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+  };
+  const double start = processor_time();
+  const double elapsed = seconds_for(job);
+  return std::min(elapsed, processor_time() - start);
+}
+
+// The shortest of as many runs as begin within `budget` seconds. Noise only ever adds time.
+double least_seconds(const auto& job, double budget) {
+  double least = busy_seconds(job);
+  for (double spent = least; spent < budget;) {
+    const double seconds = busy_seconds(job);
+    least = std::min(least, seconds);
+    spent += seconds;
+  }
+  return least;
+}
+
+}  // namespace bench

@@ -1,0 +1,259 @@
+#include "sweep.hpp"
+
+#include <iostream>
+#include <map>
+#include <stdexcept>
+
+#include "markdown.hpp"
+#include "stopwatch.hpp"
+
+namespace bench {
+namespace {
+
+constexpr std::size_t coarse_stride = 4;
+constexpr double long_run = 1;  // seconds
+
+// From loose to tight, in steps that each cost a method of high order about a tenth more.
+std::vector<Setting> ladder(Control control, const Workload& workload) {
+  std::vector<Setting> settings;
+  if (control == Control::tolerance) {
+    for (int k = 9; k <= 49; ++k) settings.push_back({.tolerance = std::pow(10.0, -k / 3.0)});
+  } else {
+    for (long steps = workload.fewest_steps; steps < max_steps; steps += std::max(1L, steps / 10)) {
+      settings.push_back({.steps = steps});
+    }
+  }
+  return settings;
+}
+
+double error_of(const Outcome& outcome, const Workload& workload) {
+  double error = 0;
+  for (std::size_t i = 0; i < workload.reference.size(); ++i) {
+    const double difference = std::abs(outcome.values.at(i) - workload.reference[i]);
+    if (std::isnan(difference)) return std::numeric_limits<double>::infinity();
+    error = std::max(error, difference);
+  }
+  return error / workload.scale;
+}
+
+Point run(const Variant& variant, const Workload& workload, Setting setting) {
+  Point point{setting};
+  std::optional<Outcome> outcome;
+  point.seconds = busy_seconds([&] {
+    try {
+      outcome = variant.run(setting);
+    } catch (const std::exception& exception) {
+      point.failure = exception.what();
+    }
+  });
+  if (outcome) {
+    point.error = error_of(*outcome, workload);
+    point.calls = outcome->calls;
+  }
+  return point;
+}
+
+std::vector<Variant> chosen_variants(const Solver& solver, const Workload& workload,
+                                     const std::string& text) {
+  std::vector<Variant> variants = solver.variants(workload);
+  std::erase_if(variants, [&](const Variant& variant) {
+    return solver.family == Family::ours && variant.label().find(text) == std::string::npos;
+  });
+  return variants;
+}
+
+// One variant's ladder of settings, each run when it is first needed.
+class Sweep {
+ public:
+  Sweep(Variant variant, const Workload& workload, bool verbose)
+      : variant_(std::move(variant)),
+        workload_(&workload),
+        settings_(ladder(variant_.control, workload)),
+        verbose_(verbose) {}
+
+  // The loosest setting that meets the error, as the next ones do. Gives up beyond `call_limit` calls of f.
+  std::optional<Point> loosest_steady(double error, long call_limit) {
+    std::size_t first = 0;
+    for (std::size_t coarse = 0; coarse < settings_.size(); coarse += coarse_stride) {
+      if (at(coarse).error <= error) break;
+      if (too_costly(at(coarse), call_limit) || stalled(coarse)) return {};
+      first = coarse + 1;
+    }
+    for (std::size_t k = first; k + 1 < settings_.size(); ++k) {
+      if (steady(k, error)) return at(k);
+      if (too_costly(at(k), call_limit) || stalled(k)) break;
+    }
+    return {};
+  }
+
+  std::optional<Point> cheapest_seen(double error) const {
+    std::optional<Point> cheapest;
+    for (const auto& [index, point] : points_) {
+      if (point.error <= error && (!cheapest || point.calls.cost() < cheapest->calls.cost()))
+        cheapest = point;
+    }
+    return cheapest;
+  }
+
+  double time(Setting setting, double budget) const {
+    return least_seconds([&] { variant_.run(setting); }, budget);
+  }
+
+  Curve curve() const {
+    Curve curve{variant_.name, {}};
+    for (const auto& [index, point] : points_) curve.points.push_back(point);
+    return curve;
+  }
+
+ private:
+  bool too_costly(const Point& point, long call_limit) const {
+    return point.seconds > workload_->time_limit ||
+           (std::isfinite(point.error) && point.calls.cost() > call_limit);
+  }
+
+  // Whether rounding has set the error: it is small, and four times the work has not lowered it.
+  bool stalled(std::size_t index) const {
+    constexpr std::size_t span = 4 * coarse_stride;
+    if (index < span) return false;
+    const auto earlier = points_.find(index - span);
+    return earlier != points_.end() && earlier->second.error < 1e-8 &&
+           points_.at(index).error > earlier->second.error &&
+           points_.at(index).calls.cost() > 4 * earlier->second.calls.cost();
+  }
+
+  bool steady(std::size_t index, double error) {
+    const std::size_t witnesses = at(index).seconds > long_run ? 1 : 2;
+    for (std::size_t k = index; k <= index + witnesses && k < settings_.size(); ++k) {
+      if (at(k).error > error) return false;
+    }
+    return true;
+  }
+
+  const Point& at(std::size_t index) {
+    if (points_.contains(index)) return points_.at(index);
+    Point& point = points_[index] = run(variant_, *workload_, settings_[index]);
+    // A first run is slowed by cold caches.
+    if (point.failure.empty() && point.seconds < 0.02) {
+      point.seconds = std::min(point.seconds, time(point.setting, 5e-4));
+    }
+    if (verbose_) {
+      std::cerr << "    " << variant_.label() << ", " << describe(point.setting) << ": error "
+                << scientific(point.error) << ", " << rounded(1e3 * point.seconds) << " ms, calls "
+                << describe(point.calls) << ' ' << point.failure << '\n';
+    }
+    return point;
+  }
+
+  Variant variant_;
+  const Workload* workload_;
+  std::vector<Setting> settings_;
+  bool verbose_;
+  std::map<std::size_t, Point> points_;
+};
+
+// A solver's sweeps, and for each error the settings that may be its fastest.
+struct Entrant {
+  const Solver* solver;
+  std::vector<Sweep> sweeps{};
+  std::vector<std::vector<Best>> finalists{};
+};
+
+std::vector<Best> find_finalists(std::vector<Sweep>& sweeps, double error) {
+  // Variants of one solver cost about the same for each call of f, and unlike times the counts are
+  // repeatable.
+  long call_limit = std::numeric_limits<long>::max();
+  std::vector<Best> finalists;
+  const auto enter = [&](std::size_t curve, const std::optional<Point>& point, bool lucky) {
+    if (!point) return;
+    finalists.push_back({curve, *point, lucky});
+    call_limit = std::min(call_limit, point->calls.cost() * 3 / 2);
+  };
+  for (std::size_t k = 0; k < sweeps.size(); ++k)
+    enter(k, sweeps[k].loosest_steady(error, call_limit), false);
+  if (finalists.empty()) {
+    for (std::size_t k = 0; k < sweeps.size(); ++k) enter(k, sweeps[k].cheapest_seen(error), true);
+  }
+  std::erase_if(finalists, [&](const Best& best) { return best.point.calls.cost() > call_limit; });
+  return finalists;
+}
+
+// Taking turns spreads a slow spell of the machine over all the solvers.
+void time_in_turn(std::vector<Entrant>& entrants, int rounds) {
+  for (int round = 1; round <= rounds; ++round) {
+    for (Entrant& entrant : entrants) {
+      for (std::vector<Best>& finalists : entrant.finalists) {
+        for (Best& best : finalists) {
+          Point& point = best.point;
+          if (round * point.seconds > long_run) continue;
+          point.seconds = std::min(point.seconds, entrant.sweeps[best.curve].time(point.setting, 0.01));
+        }
+      }
+    }
+  }
+}
+
+SolverResult summarise(const Entrant& entrant) {
+  SolverResult result{entrant.solver->name, entrant.solver->family, {}, {}};
+  for (const Sweep& sweep : entrant.sweeps) result.curves.push_back(sweep.curve());
+  for (const std::vector<Best>& finalists : entrant.finalists) {
+    const auto fastest =
+        std::ranges::min_element(finalists, {}, [](const Best& best) { return best.point.seconds; });
+    result.best.push_back(fastest == finalists.end() ? std::nullopt : std::optional(*fastest));
+  }
+  return result;
+}
+
+}  // namespace
+
+std::string describe(Setting setting) {
+  return setting.steps == 0 ? "tolerance " + scientific(setting.tolerance)
+                            : std::to_string(setting.steps) + " steps";
+}
+
+std::string describe(Calls calls) {
+  return std::to_string(calls.plain) +
+         (calls.series == 0 ? "" : " + " + std::to_string(calls.series) + " series");
+}
+
+std::vector<SolverResult> repeat(const Workload& workload, const std::vector<Solver>& solvers,
+                                 const std::string& variant, Setting setting, double seconds) {
+  std::vector<SolverResult> results;
+  for (const Solver& solver : solvers) {
+    SolverResult& result = results.emplace_back(SolverResult{solver.name, solver.family, {}, {}});
+    for (const Variant& chosen : chosen_variants(solver, workload, variant)) {
+      if ((chosen.control == Control::fixed_step) != (setting.steps > 0)) continue;
+      Point point = run(chosen, workload, setting);
+      if (point.failure.empty() && point.seconds < seconds) {
+        point.seconds = least_seconds([&] { chosen.run(setting); }, seconds);
+      }
+      result.curves.push_back({chosen.name, {point}});
+    }
+  }
+  return results;
+}
+
+WorkloadResult measure(const std::string& name, const Workload& workload, const std::vector<Solver>& solvers,
+                       const SweepOptions& options) {
+  WorkloadResult result{name, workload.structure.has_value(), options.errors, {}};
+  std::erase_if(result.errors, [&](double error) { return error < workload.tightest_error; });
+
+  if (result.errors.empty()) return result;
+
+  std::vector<Entrant> entrants;
+  for (const Solver& solver : solvers) {
+    Entrant entrant{&solver};
+    for (Variant& variant : chosen_variants(solver, workload, options.variant)) {
+      entrant.sweeps.emplace_back(std::move(variant), workload, options.verbose);
+    }
+    if (entrant.sweeps.empty()) continue;
+    std::cerr << name << ": " << solver.name << '\n';
+    for (const double error : result.errors)
+      entrant.finalists.push_back(find_finalists(entrant.sweeps, error));
+    entrants.push_back(std::move(entrant));
+  }
+  time_in_turn(entrants, options.rounds);
+  for (const Entrant& entrant : entrants) result.solvers.push_back(summarise(entrant));
+  return result;
+}
+
+}  // namespace bench

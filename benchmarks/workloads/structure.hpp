@@ -1,0 +1,69 @@
+// A linear structure, M u'' + (a0 M + a1 K) u' + K u = -M a(t), with a diagonal M and a symmetric K.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace bench {
+
+// Compressed rows, which for a symmetric matrix are also its columns. Every diagonal entry is present.
+struct SparseMatrix {
+  std::vector<int> starts{0};
+  std::vector<int> indices;
+  std::vector<double> values;
+
+  static SparseMatrix diagonal(const std::vector<double>& entries) {
+    SparseMatrix matrix;
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+      matrix.add(i, entries[i]);
+      matrix.end_row();
+    }
+    return matrix;
+  }
+
+  void add(std::size_t column, double value) {
+    indices.push_back(static_cast<int>(column));
+    values.push_back(value);
+  }
+  void end_row() { starts.push_back(static_cast<int>(indices.size())); }
+  std::size_t size() const { return starts.size() - 1; }
+
+  template <class Real>
+  Real row_times(std::size_t row, const Real* x) const {
+    Real sum = 0;
+    for (int k = starts[row]; k < starts[row + 1]; ++k) sum += values[k] * x[indices[k]];
+    return sum;
+  }
+
+  // factor * this + shift * diag(mass)
+  SparseMatrix combined(double factor, double shift = 0, const std::vector<double>& mass = {}) const {
+    SparseMatrix result = *this;
+    for (std::size_t row = 0; row < size(); ++row) {
+      for (int k = starts[row]; k < starts[row + 1]; ++k) {
+        result.values[k] *= factor;
+        if (shift != 0 && indices[k] == static_cast<int>(row)) result.values[k] += shift * mass[row];
+      }
+    }
+    return result;
+  }
+};
+
+struct Structure {
+  SparseMatrix stiffness;
+  std::vector<double> mass;
+  double a0 = 0;
+  double a1 = 0;
+  std::vector<double> record;  // a(t) at equal intervals from t = 0, and linear between them
+  double interval = 0;
+
+  std::size_t intervals() const { return record.size() - 1; }
+
+  double ground_acceleration(double t) const {
+    const double position = t / interval;
+    const std::size_t k = std::min(static_cast<std::size_t>(position), intervals() - 1);
+    return record[k] + (position - static_cast<double>(k)) * (record[k + 1] - record[k]);
+  }
+};
+
+}  // namespace bench

@@ -1,0 +1,62 @@
+// The problems that the solvers are timed on, with their true solutions.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "workloads/forces.hpp"
+#include "workloads/structure.hpp"
+
+namespace bench {
+
+using Force = std::variant<Duffing, Kepler, Pleiades, Solar, Lattice, Beam>;
+
+std::vector<double> joined(const auto& first, const auto& second) {
+  std::vector<double> both(first.size() + second.size());
+  std::ranges::copy(second, std::ranges::copy(first, both.begin()).out);
+  return both;
+}
+
+struct Workload {
+  std::optional<Force> force{};          // absent for a damped structure
+  std::optional<Structure> structure{};  // present for the stiff workloads
+  std::vector<double> y0{};
+  std::vector<double> yp0{};
+  double end = 0;
+  double frequency = 0;   // what a user would fit; 0 if there is none
+  double atol_ratio = 1;  // absolute over relative tolerance, for every solver
+  long fewest_steps =
+      1;  // where sweeps of a fixed step begin; for a structure, in each interval of its record
+  double time_limit = 3;      // seconds; a sweep ends with the first run that takes longer
+  double tightest_error = 0;  // the reference cannot judge smaller errors
+
+  // The true values of the first entries of an Outcome. Errors are divided by `scale`.
+  std::vector<double> reference{};
+  double scale = 1;
+
+  std::size_t size() const { return y0.size(); }
+  std::vector<double> packed_start() const { return joined(y0, yp0); }
+};
+
+struct Inputs {
+  bool tiny = false;
+  std::filesystem::path data;
+  std::filesystem::path output;
+};
+
+// Made only when asked for, since a reference takes seconds. `make` gives nothing if its files are absent.
+struct NamedWorkload {
+  std::string name;
+  std::function<std::optional<Workload>(const Inputs&)> make;
+};
+
+std::vector<NamedWorkload> all_workloads();
+
+std::vector<double> lattice_start(std::size_t size);
+constexpr double lattice_frequency = 10.05;
+
+}  // namespace bench
