@@ -94,8 +94,8 @@ std::string describe_sundials() {
 #endif
   if (runs_unoptimised()) {
     text +=
-        ". **Warning: this SUNDIALS runs like an unoptimised build, so it is not a fair peer.** Put an "
-        "optimised one in CMAKE_PREFIX_PATH before quoting a ratio";
+        ". **Warning: this SUNDIALS runs like an unoptimised build, so it is not a fair peer.** Point SUNDIALS_DIR at an "
+        "optimised one before quoting a ratio";
   }
   return text;
 }
