@@ -13,7 +13,7 @@ double seconds_for(const auto& job) {
 }
 
 // For a job on one thread: its time without the spells in which other programs had the core.
-// The processor clock is slow to read, so the wall clock is the closer bound on a short job.
+// In a virtual machine the processor clock can lose microseconds, so it serves only for long jobs.
 double busy_seconds(const auto& job) {
   const auto processor_time = [] {
     timespec now{};
@@ -22,7 +22,8 @@ double busy_seconds(const auto& job) {
   };
   const double start = processor_time();
   const double elapsed = seconds_for(job);
-  return std::min(elapsed, processor_time() - start);
+  const double busy = processor_time() - start;
+  return busy > 0.005 ? std::min(elapsed, busy) : elapsed;
 }
 
 // The shortest of as many runs as begin within `budget` seconds. Noise only ever adds time.

@@ -94,7 +94,8 @@ std::string describe_sundials() {
 #endif
   if (runs_unoptimised()) {
     text +=
-        ". **Warning: this SUNDIALS runs like an unoptimised build, so it is not a fair peer.** Point SUNDIALS_DIR at an "
+        ". **Warning: this SUNDIALS runs like an unoptimised build, so it is not a fair peer.** Point "
+        "SUNDIALS_DIR at an "
         "optimised one before quoting a ratio";
   }
   return text;

@@ -62,6 +62,19 @@ std::vector<Variant> chosen_variants(const Solver& solver, const Workload& workl
   return variants;
 }
 
+// A variant is dropped once it is well behind another in both calls and time. Either alone can mislead.
+struct Budget {
+  long calls = std::numeric_limits<long>::max();
+  double seconds = std::numeric_limits<double>::infinity();
+
+  bool exceeded_by(const Point& point) const { return point.calls.cost() > calls && point.seconds > seconds; }
+
+  void lower_to(const Point& point) {
+    calls = std::min(calls, point.calls.cost() * 3 / 2);
+    seconds = std::min(seconds, point.seconds * 1.5);
+  }
+};
+
 // One variant's ladder of settings, each run when it is first needed.
 class Sweep {
  public:
@@ -71,17 +84,17 @@ class Sweep {
         settings_(ladder(variant_.control, workload)),
         verbose_(verbose) {}
 
-  // The loosest setting that meets the error, as the next ones do. Gives up beyond `call_limit` calls of f.
-  std::optional<Point> loosest_steady(double error, long call_limit) {
+  // The loosest setting that meets the error, as the next ones do. Gives up beyond the budget.
+  std::optional<Point> loosest_steady(double error, const Budget& budget) {
     std::size_t first = 0;
     for (std::size_t coarse = 0; coarse < settings_.size(); coarse += coarse_stride) {
       if (at(coarse).error <= error) break;
-      if (too_costly(at(coarse), call_limit) || stalled(coarse)) return {};
+      if (too_costly(at(coarse), budget) || stalled(coarse)) return {};
       first = coarse + 1;
     }
     for (std::size_t k = first; k + 1 < settings_.size(); ++k) {
       if (steady(k, error)) return at(k);
-      if (too_costly(at(k), call_limit) || stalled(k)) break;
+      if (too_costly(at(k), budget) || stalled(k)) break;
     }
     return {};
   }
@@ -106,9 +119,8 @@ class Sweep {
   }
 
  private:
-  bool too_costly(const Point& point, long call_limit) const {
-    return point.seconds > workload_->time_limit ||
-           (std::isfinite(point.error) && point.calls.cost() > call_limit);
+  bool too_costly(const Point& point, const Budget& budget) const {
+    return point.seconds > workload_->time_limit || (std::isfinite(point.error) && budget.exceeded_by(point));
   }
 
   // Whether rounding has set the error: it is small, and four times the work has not lowered it.
@@ -159,21 +171,20 @@ struct Entrant {
 };
 
 std::vector<Best> find_finalists(std::vector<Sweep>& sweeps, double error) {
-  // Variants of one solver cost about the same for each call of f, and unlike times the counts are
-  // repeatable.
-  long call_limit = std::numeric_limits<long>::max();
+  Budget budget;
   std::vector<Best> finalists;
   const auto enter = [&](std::size_t curve, const std::optional<Point>& point, bool lucky) {
     if (!point) return;
     finalists.push_back({curve, *point, lucky});
-    call_limit = std::min(call_limit, point->calls.cost() * 3 / 2);
+    budget.lower_to(*point);
   };
-  for (std::size_t k = 0; k < sweeps.size(); ++k)
-    enter(k, sweeps[k].loosest_steady(error, call_limit), false);
+  for (std::size_t k = 0; k < sweeps.size(); ++k) {
+    enter(k, sweeps[k].loosest_steady(error, budget), false);
+  }
   if (finalists.empty()) {
     for (std::size_t k = 0; k < sweeps.size(); ++k) enter(k, sweeps[k].cheapest_seen(error), true);
   }
-  std::erase_if(finalists, [&](const Best& best) { return best.point.calls.cost() > call_limit; });
+  std::erase_if(finalists, [&](const Best& best) { return budget.exceeded_by(best.point); });
   return finalists;
 }
 

@@ -1,5 +1,5 @@
 # Finds the dependencies. Sets OBRECHKOFF_HAVE_* to 0 or 1, and lists what the library links in
-# obrechkoff_public_libraries (its users get these too) and obrechkoff_private_libraries.
+# obrechkoff_public_libraries; its users get these too.
 
 include(CheckSymbolExists)
 include(CMakePushCheckState)
@@ -26,7 +26,6 @@ else()
 endif()
 
 set(obrechkoff_public_libraries "")
-set(obrechkoff_private_libraries "")
 
 # Links all the named SUNDIALS modules and sets `result` to 1, or links none and sets it to 0.
 function(obrechkoff_use_modules result)
@@ -84,18 +83,11 @@ else()
   message(STATUS "obrechkoff: MPI or SUNDIALS' MPI vectors are absent or switched off; building for one process")
 endif()
 
-include("${CMAKE_CURRENT_LIST_DIR}/sparse-libraries.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/klu.cmake")
 set(OBRECHKOFF_HAVE_KLU 0)
-set(OBRECHKOFF_HAVE_METIS 0)
 if(OBRECHKOFF_USE_KLU AND TARGET obrechkoff::klu)
   set(OBRECHKOFF_HAVE_KLU 1)
   list(APPEND obrechkoff_public_libraries obrechkoff::klu)
-  if(OBRECHKOFF_USE_METIS AND TARGET obrechkoff::metis)
-    set(OBRECHKOFF_HAVE_METIS 1)
-    list(APPEND obrechkoff_private_libraries obrechkoff::metis)
-  else()
-    message(STATUS "obrechkoff: METIS is absent or switched off; sparse matrices are ordered with AMD")
-  endif()
 else()
   message(STATUS "obrechkoff: KLU (SuiteSparse) is absent or switched off; building without direct solves "
                  "for collocation")

@@ -19,7 +19,7 @@ configure_package_config_file("${CMAKE_CURRENT_LIST_DIR}/obrechkoff-config.cmake
                               INSTALL_DESTINATION "${package_dir}")
 write_basic_package_version_file(obrechkoff-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES "${PROJECT_BINARY_DIR}/obrechkoff-config.cmake" "${PROJECT_BINARY_DIR}/obrechkoff-config-version.cmake"
-              "${CMAKE_CURRENT_LIST_DIR}/sparse-libraries.cmake"
+              "${CMAKE_CURRENT_LIST_DIR}/klu.cmake"
         DESTINATION "${package_dir}")
 
 include("${CMAKE_CURRENT_LIST_DIR}/pkg-config.cmake")
@@ -39,9 +39,6 @@ if(top_level)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS libsundials-dev)
   if(OBRECHKOFF_HAVE_KLU)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libsuitesparse-dev")
-  endif()
-  if(OBRECHKOFF_HAVE_METIS)
-    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libmetis-dev")
   endif()
   include(CPack)
 endif()

@@ -1,7 +1,7 @@
 # Shared by ./run and .ci/run: the Debian packages of each job, and the steps of a build.
 # Progress goes to standard error, which leaves standard output to the job's results.
 
-library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev libmetis-dev)
+library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev)
 program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev)
 example_packages=("${program_packages[@]}" libboost-dev gnuplot-nox)
 benchmark_packages=("${example_packages[@]}" libgsl-dev mpi-default-bin)
