@@ -44,6 +44,7 @@ class Driver {
   [[nodiscard]] const Sample& result() const { return result_; }
   [[nodiscard]] const Real& internal_time() const { return marcher_.clock().time; }
   [[nodiscard]] const Real& last_step() const { return marcher_.last_size(); }
+  [[nodiscard]] int direction() const { return marcher_.direction; }  // 0 until the first output time.
   [[nodiscard]] RootFinder<Real>* roots() { return roots_ ? &*roots_ : nullptr; }
 
   // fill(y, v) writes the new state. If `continued`, the counters, the step size and what the method has
@@ -259,6 +260,7 @@ Status Driver<Space>::march(const Real& tout, bool one_step) {
            "; raise the limit, or call again");
     }
     probe_valid_ = false;
+    marcher_.require_attainable(probe_.y, probe_.v);
     marcher_.step(stop_, output);
   }
 }

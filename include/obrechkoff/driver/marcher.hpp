@@ -90,6 +90,17 @@ class Marcher {
         Real(std::max(rate > 0 && rate < infinity ? 0.25 / rate : fallback, 1e4 * shortest())));
   }
 
+  // Steps would still pass, on estimates that discount rounding errors, but not be what was asked for.
+  void require_attainable(Vector& y, Vector& v) {
+    if (!settings_.adaptive() || settings_.rtol >= epsilon<Real>()) return;
+    stepper->sketch(Real(0), y, v);
+    const double excess = context_.weights.excess_accuracy(y);
+    if (!(excess > 1)) return;
+    fail(OBR_TOO_MUCH_ACC, "at t = ", clock().time,
+         " the tolerances ask for more digits than the numbers have; ", "make them at least ",
+         std::ceil(2 * excess), " times larger");
+  }
+
   // Never passes `stop`; lands on `output` too if the method asks for that.
   void step(const std::optional<Real>& stop, const std::optional<Real>& output) {
     const bool adaptive = settings_.adaptive();
@@ -103,7 +114,7 @@ class Marcher {
       context_.longest_step = longest;
       if (attempt.failure == Failure::none && adaptive && attempt.error > 1)
         attempt.failure = Failure::inaccurate;
-      if (attempt.failure == Failure::none) return accept(step, attempt.error, failures + rejections > 0);
+      if (attempt.failure == Failure::none) return accept(step, attempt, failures + rejections > 0);
 
       const bool inaccurate = attempt.failure == Failure::inaccurate || attempt.failure == Failure::unstable;
       ++(inaccurate ? context_.statistics.error_test_failures : context_.statistics.convergence_failures);
@@ -153,24 +164,25 @@ class Marcher {
     return step;
   }
 
-  void accept(const Step<Real>& step, double error, bool retried) {
+  void accept(const Step<Real>& step, const Attempt& attempt, bool retried) {
     stepper->accept(step);
     last_ = step;
     last_size_ = step.h;
     ++context_.statistics.steps;
     const Real size = magnitude(step.h);
     context_.longest_step = std::max(context_.longest_step, length(size));
-    if (!settings_.adaptive()) return watch(step, error);
+    if (!settings_.adaptive()) return watch(step, attempt);
 
-    const double factor = controller_.after_success(error, length(size));
+    const double factor = controller_.after_success(attempt.error, length(size));
     const Real next = size * stepper->growth(retried ? std::min(factor, 1.0) : factor);
     // A step that was cut short says little about how long the next may be.
     wanted_ = factor > 1.5 && step.end.residue == 0 && size < 0.7 * wanted_ ? std::max(next, wanted_) : next;
     if (wanted_ > 1e250) wanted_ = 1e250;
   }
 
-  void watch(const Step<Real>& step, double error) {
-    if (step.fresh) watch_.interrupt();
+  void watch(const Step<Real>& step, const Attempt& attempt) {
+    const double error = attempt.error;
+    if (step.fresh || !attempt.smooth) watch_.interrupt();
     const AccuracyWatch::Finding finding = watch_.check(error);
     if (finding == AccuracyWatch::Finding::none) return;
     context_.problem.warn(message(

@@ -103,6 +103,13 @@ class Collocation : public Stepper<Space> {
         true};
   }
 
+  // From the norms of y, y' and y''; 0 if they do not tell.
+  static double rate_of(double place, double speed, double pull) {
+    if (place > 0 && pull > 0)
+      return std::max(std::sqrt(pull / place), std::min(speed / place, pull / speed));
+    return speed > 0 ? pull / speed : 0;
+  }
+
   // The leg's stages, for the guide's Legendre coefficients.
   static StageMatrix<Real> guide_matrix(const Leg& leg, const Column<Real>& nodes) {
     return legendre_matrix(nodes.mapped(leg.guide_start, leg.guide_length));

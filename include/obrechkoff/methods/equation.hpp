@@ -46,7 +46,7 @@ class EquationSolver {
   virtual ~EquationSolver() = default;
 
   // Whether the rate of convergence tells how strongly f depends on y.
-  [[nodiscard]] virtual bool is_plain(const Equation<Space>& /*equation*/) const { return true; }
+  [[nodiscard]] virtual bool is_plain(Equation<Space>& /*equation*/) const { return true; }
 
   virtual Failure solve(Equation<Space>& equation, Convergence& convergence) {
     Verdict verdict = Verdict::proceed;

@@ -79,9 +79,16 @@ class ErrorWeights {
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] double typical_component() const { return magnitude_; }
 
-  // How many times too tight the tolerances are, if they ask for more digits than there are.
-  [[nodiscard]] double excess_accuracy() const {
-    return size_ * static_cast<double>(share_) * epsilon<Real>();
+  // The rounding errors of y, in tolerances.
+  double excess_accuracy(const Vector& y) {
+    const Real least = std::numeric_limits<Real>::min();
+    const auto sums = space_.template sweep<1>([&](auto& e) {
+      const auto extent = e.abs(e.get(y));
+      const auto relative = extent * settings_.rtol + least;
+      e.add_square(0, extent * e.inverse(component_atol ? relative + e.get(*component_atol)
+                                                        : relative + settings_.atol));
+    });
+    return root(sums[0]) * epsilon<Real>();
   }
 
   // Loose tolerances save few steps at order 12, but spoil the error estimates. So errors count this many

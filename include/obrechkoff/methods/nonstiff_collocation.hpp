@@ -51,9 +51,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const double place = root(sums[0]);
     const double speed = root(sums[1]);
     const double pull = root(sums[2]);
-    if (place > 0 && pull > 0)
-      return std::max(std::sqrt(pull / place), std::min(speed / place, pull / speed));
-    if (speed > 0 && pull > 0) return pull / speed;
+    if (const double rate = Base::rate_of(place, speed, pull); rate > 0) return rate;
     // Free of force for the moment: see what a displacement would call up.
     const double reach = std::max({place, length(context_.settings.atol), 1e-100});
     const Real shift = speed > 0 ? 1e-3 * reach / speed : 0;

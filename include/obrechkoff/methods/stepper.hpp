@@ -24,7 +24,8 @@ struct Step {
 
 struct Attempt {
   Failure failure = Failure::none;
-  double error = 0;  // Adaptive: in tolerances. At a fixed step: relative to the solution.
+  double error = 0;    // Adaptive: in tolerances. At a fixed step: relative to the solution.
+  bool smooth = true;  // Whether such an estimate varies slowly from step to step, unless f jumps.
 };
 
 template <class Space>
@@ -64,7 +65,7 @@ struct Context {
     const bool adaptive = settings.adaptive();
     // Fixed-point iteration contracts by about (lambda h)^2 / 40, and a change acts through (lambda h)^2.
     convergence.begin({epsilon<Real>(), adaptive, adaptive ? share : settings.nonlinear_tolerance,
-                       solver.is_plain(equation) ? 40 : 1e300, 1e6 * epsilon<Real>()});
+                       solver.is_plain(equation) ? 40 : 1e300, 1e6 * epsilon<Real>(), 2});
     const Failure failure = solver.solve(equation, convergence);
     if (failure == Failure::none) return failure;
     convergence.forget_rate();

@@ -37,22 +37,24 @@ std::array<Wide<Real>, 7> one_step_weights(const FittedNodes<Real>& nodes) {
   return {W(1), W(1) / 2, q[0], q[1], q[2], q[3], q[4]};
 }
 
-// The zeros of N(c) = sum of (-1)^j q_j c^(6-j) / (6-j)!, which is a cubic in z = (c - 1/2)^2. Empty unless
-// they are real, well apart and inside the step.
+// A derivative of N(c) = sum of (-1)^j q_j c^(6-j) / (6-j)!, whose zeros are the nodes.
+template <class W>
+W node_polynomial(const std::array<W, 7>& q, int order, const W& c) {
+  W sum = 0;
+  W power = 1;
+  for (int j = 6 - order; j >= 0; --j) {
+    sum += q[j] * power * (j % 2 == 0 ? 1 : -1);
+    power *= c / (7 - order - j);
+  }
+  return sum;
+}
+
+// N is a cubic in z = (c - 1/2)^2. Empty unless its zeros are real, well apart and inside the step.
 template <class W>
 std::optional<std::array<W, stage_count>> collocation_nodes(const std::array<W, 7>& q) {
-  const auto derivative_at_middle = [&](int order) {
-    W sum = 0;
-    W power = 1;
-    for (int j = 6 - order; j >= 0; --j) {
-      sum += q[j] * power * (j % 2 == 0 ? 1 : -1);
-      power /= 2 * (7 - order - j);
-    }
-    return sum;
-  };
-  const W b = 30 * derivative_at_middle(4);
-  const W c = 360 * derivative_at_middle(2);
-  const W d = 720 * derivative_at_middle(0);
+  const W b = 30 * node_polynomial(q, 4, W(0.5));
+  const W c = 360 * node_polynomial(q, 2, W(0.5));
+  const W d = 720 * node_polynomial(q, 0, W(0.5));
 
   // Viete's solution of z^3 + b z^2 + c z + d = 0 in double, then Newton's method in full precision.
   const double shift = static_cast<double>(b) / 3;

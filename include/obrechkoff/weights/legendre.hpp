@@ -29,11 +29,12 @@ std::array<Real, N - 1> legendre_integrals(const std::array<Real, N>& p, const R
   return integrals;
 }
 
+// From values of P_0 ... P_{N-1}, or of their derivatives, to the next derivatives.
 template <std::size_t N, class Real>
 std::array<Real, N> legendre_slopes(const std::array<Real, N>& p) {
   std::array<Real, N> slopes;
   slopes[0] = 0;
-  slopes[1] = 2;
+  slopes[1] = 2 * p[0];
   for (int k = 1; k + 1 < static_cast<int>(N); ++k) slopes[k + 1] = slopes[k - 1] + (4 * k + 2) * p[k];
   return slopes;
 }

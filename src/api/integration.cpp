@@ -1,0 +1,164 @@
+// Creation, initial conditions, integration and output.
+
+#include "api/memory.hpp"
+
+using namespace obrechkoff;
+using namespace obrechkoff::detail;
+
+namespace {
+
+// Nothing stays of a call that fails.
+void initialise(ObrechkoffMem mem, double t0, N_Vector y0, N_Vector yp0) {
+  require(!mem->initialised,
+          "the integrator is initialised already; call ObrechkoffReInit for a new initial state");
+  auto engine = std::make_unique<Engine>(y0, mem->settings, mem->callbacks);
+  engine->reset(t0, engine->space.borrow(y0, "y0"), engine->space.borrow(yp0, "yp0"), false);
+  mem->initialised = std::move(engine);
+}
+
+int restart(ObrechkoffMem mem, const char* function, double t0, N_Vector y0, N_Vector yp0, bool continued) {
+  return entry(mem, function, [&] {
+    Engine& engine = mem->engine();
+    engine.reset(t0, engine.space.borrow(y0, "y0"), engine.space.borrow(yp0, "yp0"), continued);
+  });
+}
+
+}  // namespace
+
+ObrechkoffMem ObrechkoffCreate(int method, SUNContext sunctx) {
+  try {
+    require(method == OBR_TWO_STEP || method == OBR_COLLOCATION,
+            "the method must be OBR_TWO_STEP or OBR_COLLOCATION, but is ", method);
+    require(sunctx != nullptr, "the context is null");
+    return new ObrechkoffMemRec(method == OBR_TWO_STEP ? Method::two_step : Method::collocation);
+  } catch (...) {
+    report_exception(nullptr, __func__);
+    return nullptr;
+  }
+}
+
+void ObrechkoffFree(ObrechkoffMem* mem) {
+  if (mem == nullptr || *mem == nullptr || entry(*mem, __func__, [] {}) != OBR_SUCCESS) return;
+  delete *mem;
+  *mem = nullptr;
+}
+
+int ObrechkoffInit(ObrechkoffMem mem, ObrechkoffRhsFn f, sunrealtype t0, N_Vector y0, N_Vector yp0) {
+  return entry(mem, __func__, [&] {
+    require(f != nullptr, "f is null");
+    initialise(mem, t0, y0, yp0);
+    mem->callbacks.f = f;
+  });
+}
+
+int ObrechkoffInitDamped(ObrechkoffMem mem, ObrechkoffDampedRhsFn f, sunrealtype t0, N_Vector y0,
+                         N_Vector yp0) {
+  return entry(mem, __func__, [&] {
+    mem->require_collocation("a force that depends on y'");
+    require(f != nullptr, "f is null");
+    initialise(mem, t0, y0, yp0);
+    mem->callbacks.damped_f = f;
+  });
+}
+
+int ObrechkoffInitModel(ObrechkoffMem mem, const ObrechkoffModel* model, sunrealtype t0, N_Vector y0,
+                        N_Vector yp0) {
+  const int flag = entry(mem, __func__, [&] {
+    require(model != nullptr && model->f != nullptr, "the model or its f is null");
+    initialise(mem, t0, y0, yp0);
+    mem->callbacks.model = *model;
+  });
+  if (flag != OBR_SUCCESS && model != nullptr && model->destroy != nullptr) model->destroy(model->data);
+  return flag;
+}
+
+int ObrechkoffReInit(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0) {
+  return restart(mem, __func__, t0, y0, yp0, false);
+}
+
+int ObrechkoffReset(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0) {
+  return restart(mem, __func__, t0, y0, yp0, true);
+}
+
+int ObrechkoffEvolve(ObrechkoffMem mem, sunrealtype tout, N_Vector y, N_Vector yp, sunrealtype* tret,
+                     int itask) {
+  return entry(mem, __func__, [&] {
+    Engine& engine = mem->engine();
+    const NVector position = engine.space.borrow(y, "y");
+    const NVector velocity = yp != nullptr ? engine.space.borrow(yp, "yp") : NVector();
+    require(y != yp, "y and yp are the same vector");
+    require(tret != nullptr, "tret is null");
+    require(itask == OBR_NORMAL || itask == OBR_ONE_STEP,
+            "the task must be OBR_NORMAL or OBR_ONE_STEP, but is ", itask);
+    const auto publish = [&] {
+      const auto& result = engine.driver.result();
+      *tret = result.t;
+      engine.space.copy(result.y, position);
+      if (yp != nullptr) engine.space.copy(result.v, velocity);
+    };
+    try {
+      const Status status = engine.driver.evolve(tout, itask == OBR_ONE_STEP);
+      publish();
+      return status == Status::success ? OBR_SUCCESS
+             : status == Status::root  ? OBR_ROOT_RETURN
+                                       : OBR_TSTOP_RETURN;
+    } catch (...) {
+      publish();
+      throw;
+    }
+  });
+}
+
+int ObrechkoffGetDky(ObrechkoffMem mem, sunrealtype t, int k, N_Vector out) {
+  return entry(mem, __func__, [&] {
+    Engine& engine = mem->engine();
+    if (out == nullptr) fail(OBR_BAD_DKY, "out is null");
+    if (k < 0 || k > 2) fail(OBR_BAD_K, "k must be 0, 1 or 2, but is ", k);
+    NVector target = engine.space.borrow(out, "out");
+    if (k == 2) return engine.driver.acceleration(t, target);
+    const auto& sample = engine.driver.sample(t);
+    engine.space.copy(k == 0 ? sample.y : sample.v, target);
+  });
+}
+
+int ObrechkoffSetStopTime(ObrechkoffMem mem, sunrealtype tstop) {
+  return entry(mem, __func__, [&] { mem->engine().driver.set_stop_time(tstop); });
+}
+
+int ObrechkoffClearStopTime(ObrechkoffMem mem) {
+  return entry(mem, __func__, [&] { mem->engine().driver.clear_stop_time(); });
+}
+
+int ObrechkoffRootInit(ObrechkoffMem mem, int n, ObrechkoffRootFn g) {
+  return entry(mem, __func__, [&] {
+    require(n >= 0, "the number of root functions is negative: ", n);
+    require(n == 0 || g != nullptr, "g is null");
+    mem->engine().driver.set_roots(static_cast<std::size_t>(n));
+    mem->callbacks.roots = g;
+  });
+}
+
+namespace {
+
+RootFinder<double>& roots_of(ObrechkoffMem mem, const int* array) {
+  RootFinder<double>* roots = mem->engine().driver.roots();
+  require(roots != nullptr, "there are no root functions; call ObrechkoffRootInit first");
+  require(array != nullptr, "the array is null");
+  return *roots;
+}
+
+}  // namespace
+
+int ObrechkoffSetRootDirection(ObrechkoffMem mem, const int* directions) {
+  return entry(mem, __func__, [&] {
+    RootFinder<double>& roots = roots_of(mem, directions);
+    roots.set_directions({directions, roots.count()});
+  });
+}
+
+int ObrechkoffGetRootInfo(ObrechkoffMem mem, int* found) {
+  return reentrant_entry(mem, __func__, [&] {
+    const std::vector<int>& ways = roots_of(mem, found).found();
+    std::copy(ways.begin(), ways.end(), found);
+  });
+}

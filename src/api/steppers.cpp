@@ -1,0 +1,165 @@
+// MRIStep's inner stepper and SUNStepper.
+
+#include <obrechkoff/steppers.h>
+
+#include "api/memory.hpp"
+
+using namespace obrechkoff::detail;
+
+namespace {
+
+// MRIStepInnerStepper_Free frees no content, so the integrator owns it.
+[[maybe_unused]] void prepare_coupling(ObrechkoffMem mem, const void* stepper) {
+  Engine& engine = mem->engine();
+  require(stepper != nullptr, "the pointer for the stepper is null");
+  if (!mem->coupling) mem->coupling = std::make_unique<OuterCoupling>(engine, mem->callbacks);
+}
+
+}  // namespace
+
+#if OBRECHKOFF_HAVE_ARKODE
+namespace {
+
+template <class Body>
+int inner_entry(MRIStepInnerStepper stepper, const char* function, const Body& body) {
+  void* content = nullptr;
+  MRIStepInnerStepper_GetContent(stepper, &content);
+  auto* mem = static_cast<ObrechkoffMem>(content);
+  return entry(mem, function, [&] { body(*mem->coupling); });
+}
+
+// MRIStep does not reset before each call, so t0 and w are the truth.
+int evolve_inner(MRIStepInnerStepper stepper, sunrealtype t0, sunrealtype tout, N_Vector w) {
+  const int flag = inner_entry(stepper, "MRIStepInnerStepper_Evolve", [&](OuterCoupling& coupling) {
+    OuterForcing forcing;
+    N_Vector* vectors = nullptr;
+    int count = 0;
+    MRIStepInnerStepper_GetForcingData(stepper, &forcing.shift, &forcing.scale, &vectors, &count);
+    forcing.vectors = {vectors, static_cast<std::size_t>(count)};
+    coupling.set_forcing(forcing);
+    coupling.reset(t0, w);
+    coupling.advance(tout, std::nullopt, false, w);
+  });
+  // From 7.2 on, an adaptive outer method retries a shorter step after a positive flag. Before, it is
+  // success.
+  const bool curable = flag == OBR_TOO_MUCH_WORK || flag == OBR_ERR_FAILURE || flag == OBR_CONV_FAILURE ||
+                       flag == OBR_REPTD_RHSFUNC_ERR;
+  return OBRECHKOFF_HAVE_SUNSTEPPER && curable ? 1 : flag;
+}
+
+}  // namespace
+
+int ObrechkoffCreateMRIStepInnerStepper(ObrechkoffMem mem, MRIStepInnerStepper* stepper) {
+  return entry(mem, __func__, [&] {
+    prepare_coupling(mem, stepper);
+    if (MRIStepInnerStepper_Create(mem->engine().space.context(), stepper) != 0)
+      fail(OBR_MEM_FAIL, "could not allocate the stepper");
+    MRIStepInnerStepper_SetContent(*stepper, mem);
+    MRIStepInnerStepper_SetEvolveFn(*stepper, evolve_inner);
+    MRIStepInnerStepper_SetResetFn(*stepper, [](MRIStepInnerStepper self, sunrealtype t, N_Vector w) {
+      return inner_entry(self, "MRIStepInnerStepper_Reset",
+                         [&](OuterCoupling& coupling) { coupling.reset(t, w); });
+    });
+    MRIStepInnerStepper_SetFullRhsFn(
+        *stepper, [](MRIStepInnerStepper self, sunrealtype t, N_Vector w, N_Vector f, int) {
+          return inner_entry(self, "MRIStepInnerStepper_FullRhs",
+                             [&](OuterCoupling& coupling) { coupling.slope(t, w, f, false); });
+        });
+  });
+}
+#endif
+
+#if OBRECHKOFF_HAVE_SUNSTEPPER
+namespace {
+
+struct Content {
+  ObrechkoffMem mem;
+  std::optional<double> stop;
+};
+
+Content* content_of(SUNStepper stepper) {
+  void* content = nullptr;
+  SUNStepper_GetContent(stepper, &content);
+  return static_cast<Content*>(content);
+}
+
+template <class Body>
+SUNErrCode stepper_entry(SUNStepper stepper, const char* function, const Body& body) {
+  Content& content = *content_of(stepper);
+  const int flag = entry(content.mem, function, [&] { body(*content.mem->coupling, content); });
+  SUNStepper_SetLastFlag(stepper, flag);
+  return flag == OBR_SUCCESS ? SUN_SUCCESS : SUN_ERR_OP_FAIL;
+}
+
+template <bool OneStep>
+SUNErrCode advance(SUNStepper stepper, sunrealtype tout, N_Vector w, sunrealtype* tret) {
+  return stepper_entry(stepper, "SUNStepper_Evolve", [&](OuterCoupling& coupling, Content& content) {
+    const double t = coupling.advance(tout, content.stop, OneStep, w);
+    if (content.stop == t) content.stop.reset();
+    if (tret != nullptr) *tret = t;
+  });
+}
+
+template <bool Continued>
+SUNErrCode restart(SUNStepper stepper, sunrealtype t, N_Vector w) {
+  return stepper_entry(stepper, "SUNStepper_Reset", [&](OuterCoupling& coupling, Content& content) {
+    coupling.reset(t, w, Continued);
+    content.stop.reset();
+  });
+}
+
+void install(SUNStepper stepper) {
+  SUNStepper_SetEvolveFn(stepper, advance<false>);
+  SUNStepper_SetOneStepFn(stepper, advance<true>);
+  SUNStepper_SetResetFn(stepper, restart<true>);
+  SUNStepper_SetFullRhsFn(
+      stepper, [](SUNStepper self, sunrealtype t, N_Vector w, N_Vector f, SUNFullRhsMode) {
+        return stepper_entry(self, "SUNStepper_FullRhs",
+                             [&](OuterCoupling& coupling, Content&) { coupling.slope(t, w, f, true); });
+      });
+  SUNStepper_SetStopTimeFn(stepper, [](SUNStepper self, sunrealtype t) {
+    return stepper_entry(self, "SUNStepper_SetStopTime", [&](OuterCoupling&, Content& content) {
+      require_finite(t, "the stop time");
+      content.stop = t;
+    });
+  });
+  // Each call takes its direction from its output time.
+  SUNStepper_SetStepDirectionFn(stepper, [](SUNStepper, sunrealtype) -> SUNErrCode { return SUN_SUCCESS; });
+  SUNStepper_SetForcingFn(
+      stepper, [](SUNStepper self, sunrealtype shift, sunrealtype scale, N_Vector* vectors, int count) {
+        return stepper_entry(self, "SUNStepper_SetForcing", [&](OuterCoupling& coupling, Content&) {
+          require(count == 0 || (count > 0 && vectors != nullptr),
+                  "the forcing has no vectors, or a negative number of them");
+          coupling.set_forcing({{vectors, static_cast<std::size_t>(count)}, shift, scale});
+        });
+      });
+  SUNStepper_SetDestroyFn(stepper, [](SUNStepper self) -> SUNErrCode {
+    delete content_of(self);
+    return SUN_SUCCESS;
+  });
+#if SUNDIALS_VERSION_MAJOR > 7 || SUNDIALS_VERSION_MINOR >= 3
+  // SUNStepper_Create leaves these three unset.
+  SUNStepper_SetReInitFn(stepper, restart<false>);
+  SUNStepper_SetResetCheckpointIndexFn(stepper, nullptr);
+  SUNStepper_SetGetNumStepsFn(stepper, [](SUNStepper self, suncountertype* steps) {
+    return stepper_entry(self, "SUNStepper_GetNumSteps", [&](OuterCoupling&, Content& content) {
+      require(steps != nullptr, "the pointer for the result is null");
+      *steps = content.mem->engine().driver.context.statistics.steps;
+    });
+  });
+#endif
+}
+
+}  // namespace
+
+int ObrechkoffCreateSUNStepper(ObrechkoffMem mem, SUNStepper* stepper) {
+  return entry(mem, __func__, [&] {
+    prepare_coupling(mem, stepper);
+    auto content = std::make_unique<Content>(Content{mem, std::nullopt});
+    if (SUNStepper_Create(mem->engine().space.context(), stepper) != SUN_SUCCESS)
+      fail(OBR_MEM_FAIL, "could not allocate the stepper");
+    SUNStepper_SetContent(*stepper, content.release());
+    install(*stepper);
+  });
+}
+#endif

@@ -1,0 +1,161 @@
+#include "sundials/block_vector.hpp"
+
+#include <algorithm>
+#include <initializer_list>
+#include <vector>
+
+namespace obrechkoff::detail {
+namespace {
+
+// A user's solver may destroy its clones after the integrator, so destruction never touches the space.
+struct Content {
+  NVectorSpace* space;
+  std::vector<NVector> owned;
+  Parts parts;
+};
+
+Content& content(N_Vector block) { return *static_cast<Content*>(block->content); }
+
+void note_lack_of_memory(NVectorSpace& space) {
+  space.faults.note_fatal(OBR_MEM_FAIL, "could not allocate a vector");
+}
+
+// No exception may pass through the C frames of a solver.
+template <class Work>
+void guarded(std::initializer_list<N_Vector> blocks, const Work& work) noexcept {
+  NVectorSpace& space = *content(*blocks.begin()).space;
+  try {
+    if (std::none_of(blocks.begin(), blocks.end(), [](N_Vector block) { return parts_of(block).empty(); })) {
+      return work(space);
+    }
+  } catch (...) {
+    // Only the pool of temporaries can throw.
+  }
+  note_lack_of_memory(space);
+}
+
+// z = formula(e, x, y)
+template <class Formula>
+void map(N_Vector x, N_Vector y, N_Vector z, const Formula& formula) {
+  guarded({x, y, z}, [&](NVectorSpace& space) {
+    for (std::size_t i = 0; i < parts_of(z).size(); ++i) {
+      const NVector& a = parts_of(x)[i];
+      const NVector& b = parts_of(y)[i];
+      const NVector& out = parts_of(z)[i];
+      space.sweep([&](auto& e) { e.set(out, formula(e, e.get(a), e.get(b))); });
+    }
+  });
+}
+
+// The mean over all parts of what formula(e, x, y) adds.
+template <class Formula>
+double mean(N_Vector x, N_Vector y, const Formula& formula) {
+  double result = NAN;
+  guarded({x, y}, [&](NVectorSpace& space) {
+    const Parts a = parts_of(x);
+    const Parts b = parts_of(y);
+    result = space.sweep<1>([&](auto& e) {
+      for (std::size_t i = 0; i < a.size(); ++i) formula(e, e.get(a[i]), e.get(b[i]));
+    })[0] / static_cast<double>(a.size());
+  });
+  return result;
+}
+
+void fill(Content& block, std::size_t count) {
+  block.owned.resize(count);
+  for (NVector& part : block.owned) part = block.space->vector();
+  block.parts = block.owned;
+}
+
+N_Vector clone_block(N_Vector block) noexcept {
+  Content& original = content(block);
+  Owned<N_Vector> copy;
+  try {
+    copy = make_block_view(*original.space);
+    fill(content(copy.get()), original.parts.size());
+  } catch (...) {
+    note_lack_of_memory(*original.space);
+  }
+  return copy.release();
+}
+
+// Inner products are means, so that a 2-norm is a root mean square and needs no global length.
+void install(N_Vector_Ops ops) {
+  ops->nvgetvectorid = [](N_Vector) { return SUNDIALS_NVEC_CUSTOM; };
+  ops->nvclone = clone_block;
+  ops->nvdestroy = [](N_Vector block) {
+    delete static_cast<Content*>(block->content);
+    N_VFreeEmpty(block);
+  };
+  ops->nvgetlength = [](N_Vector block) {
+    return static_cast<sunindextype>(content(block).space->global_size() *
+                                     static_cast<double>(parts_of(block).size()));
+  };
+  ops->nvconst = [](double c, N_Vector z) {
+    for (const NVector& part : parts_of(z)) {
+      if (part.data() != nullptr) {
+        std::fill_n(part.data(), content(z).space->local_size(), c);
+      } else {
+        N_VConst(c, part);
+      }
+    }
+  };
+  ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+    map(x, y, z, [=](auto&, const auto& u, const auto& v) { return u * a + v * b; });
+  };
+  ops->nvscale = [](double c, N_Vector x, N_Vector z) {
+    map(x, x, z, [=](auto&, const auto& u, const auto&) { return u * c; });
+  };
+  ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) {
+    map(x, y, z, [](auto&, const auto& u, const auto& v) { return u * v; });
+  };
+  ops->nvdiv = [](N_Vector x, N_Vector y, N_Vector z) {
+    map(x, y, z, [](auto& e, const auto& u, const auto& v) { return u * e.inverse(v); });
+  };
+  ops->nvabs = [](N_Vector x, N_Vector z) {
+    map(x, x, z, [](auto& e, const auto& u, const auto&) { return e.abs(u); });
+  };
+  ops->nvinv = [](N_Vector x, N_Vector z) {
+    map(x, x, z, [](auto& e, const auto& u, const auto&) { return e.inverse(u); });
+  };
+  ops->nvaddconst = [](N_Vector x, double c, N_Vector z) {
+    map(x, x, z, [=](auto&, const auto& u, const auto&) { return u + c; });
+  };
+  ops->nvdotprod = [](N_Vector x, N_Vector y) {
+    return mean(x, y, [](auto& e, const auto& u, const auto& v) { e.add_product(0, u, v); });
+  };
+  ops->nvwrmsnorm = [](N_Vector x, N_Vector w) {
+    return root(mean(x, w, [](auto& e, const auto& u, const auto& v) { e.add_square(0, u * v); }));
+  };
+  ops->nvmaxnorm = [](N_Vector x) {
+    double largest = 0;
+    for (const NVector& part : parts_of(x)) largest = std::max(largest, N_VMaxNorm(part));
+    return largest;
+  };
+}
+
+}  // namespace
+
+Owned<N_Vector> make_block_view(NVectorSpace& space) {
+  Owned<N_Vector> block = own(N_VNewEmpty(space.context()), "a vector");
+  install(block->ops);
+  block->content = new Content{&space, {}, {}};
+  return block;
+}
+
+Owned<N_Vector> make_block(NVectorSpace& space, std::size_t count) {
+  Owned<N_Vector> block = make_block_view(space);
+  fill(content(block.get()), count);
+  return block;
+}
+
+void show(N_Vector view, Parts parts) { content(view).parts = parts; }
+
+Parts parts_of(N_Vector block) { return content(block).parts; }
+
+void check_clones(NVectorSpace& space) {
+  if (space.faults.severity() == Faults::severity_of(OBR_MEM_FAIL))
+    space.faults.resolve(space.faults.severity());
+}
+
+}  // namespace obrechkoff::detail

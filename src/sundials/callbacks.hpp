@@ -1,0 +1,52 @@
+// What the user has attached to an integrator.
+#pragma once
+
+#include <obrechkoff/obrechkoff.h>
+
+#include <optional>
+
+#include "sparse/matrix.hpp"
+
+namespace obrechkoff::detail {
+
+struct Callbacks {
+  void* user_data = nullptr;
+
+  // Callbacks that came with a model get its data.
+  ObrechkoffModel model{};
+  ObrechkoffRhsFn f = nullptr;
+  ObrechkoffDampedRhsFn damped_f = nullptr;
+  ObrechkoffDerivativesFn derivatives = nullptr;
+  ObrechkoffRootFn roots = nullptr;
+
+  ObrechkoffJacFn jac = nullptr;
+  ObrechkoffDampedJacFn damped_jac = nullptr;
+  ObrechkoffJacTimesSetupFn times_setup = nullptr;
+  ObrechkoffJacTimesVecFn times = nullptr;
+  ObrechkoffDampedJacTimesSetupFn damped_times_setup = nullptr;
+  ObrechkoffDampedJacTimesVecFn damped_times = nullptr;
+  ObrechkoffPrecSetupFn preconditioner_setup = nullptr;
+  ObrechkoffPrecSolveFn preconditioner = nullptr;
+  ObrechkoffDampedPrecSetupFn damped_preconditioner_setup = nullptr;
+  ObrechkoffDampedPrecSolveFn damped_preconditioner = nullptr;
+
+  ObrechkoffMassTimesFn mass_times = nullptr;
+  std::optional<SparseMatrix> mass;
+  bool linear = false;
+
+  SUNLinearSolver linear_solver = nullptr;
+  SUNMatrix jacobian = nullptr;
+  SUNMatrix damping = nullptr;
+  SUNNonlinearSolver nonlinear_solver = nullptr;
+
+  ObrechkoffErrHandlerFn handler = nullptr;
+  void* handler_data = nullptr;
+
+  [[nodiscard]] bool uses_newton() const { return linear_solver != nullptr || jacobian != nullptr; }
+  [[nodiscard]] bool has_mass() const { return mass || mass_times != nullptr; }
+
+  // Sends a message to the handler, or to standard error.
+  void report(int flag, const char* function, const char* text) const noexcept;
+};
+
+}  // namespace obrechkoff::detail

@@ -1,0 +1,207 @@
+#include "sundials/shifted_solver.hpp"
+
+#include <cmath>
+
+#include "sundials/matrices.hpp"
+
+namespace obrechkoff::detail {
+namespace {
+
+constexpr Routine setup_routine{"the preconditioner setup", OBR_LSETUP_FAIL, Failure::solver_refused};
+constexpr Routine preconditioner_routine{"the preconditioner", OBR_LSOLVE_FAIL, Failure::solver_refused};
+constexpr Routine solver_routine{"the linear solver", OBR_LSOLVE_FAIL, Failure::solver_refused};
+constexpr Routine factor_routine{"the setup of the linear solver", OBR_LSETUP_FAIL, Failure::solver_refused};
+
+bool is_near(double value, double used) {
+  return value == used || (value / used > 0.6 && value / used < 1.6);
+}
+
+ShiftedSolver& self(void* data) { return *static_cast<ShiftedSolver*>(data); }
+
+}  // namespace
+
+ShiftedSolver::ShiftedSolver(LinearModel& model)
+    : model_(model),
+      space_(model.context.space),
+      callbacks_(model.callbacks),
+      solver_(callbacks_.linear_solver),
+      iterative_(SUNLinSolGetType(solver_) != SUNLINEARSOLVER_DIRECT),
+      preconditioned_(callbacks_.preconditioner != nullptr || callbacks_.damped_preconditioner != nullptr) {
+  // The user's J is left alone: it holds the pattern.
+  if (model.has_matrices())
+    matrix_ = own(callbacks_.jacobian->ops->clone(callbacks_.jacobian), "the Newton matrix");
+  if (!iterative_) return;
+  scratch_ = space_.vector();
+  if (model.damped()) velocity_ = space_.vector();
+  length_ = space_.global_size();
+  if (length_ == 0) {
+    N_VConst(1, scratch_);
+    length_ = N_VDotProd(scratch_, scratch_);
+  }
+}
+
+// The solver may serve other integrators in between, so it is pointed at this one before each use.
+void ShiftedSolver::connect() {
+  if (!iterative_) return;
+  if (solver_->ops->setatimes != nullptr) {
+    SUNLinSolSetATimes(solver_, this,
+                       [](void* data, N_Vector x, N_Vector out) { return self(data).times(x, out); });
+  }
+  const SUNPSetupFn prepare = [](void* data) { return self(data).prepare_preconditioner(); };
+  const SUNPSolveFn apply = [](void* data, N_Vector r, N_Vector z, double tolerance, int side) {
+    return self(data).precondition(r, z, tolerance, side);
+  };
+  SUNLinSolSetPreconditioner(solver_, this, preconditioned_ ? prepare : nullptr, apply);
+}
+
+Setup ShiftedSolver::setup(const Point& point, double gamma, double delta) {
+  const bool renew = model_.stale();
+  const bool refactor = renew || !is_near(gamma, factored_gamma_) || !is_near(delta, factored_delta_);
+  // Products follow the solution at no cost; a matrix stays where it was formed.
+  if (renew || !(model_.has_matrices() || (callbacks_.linear && !refactor))) {
+    if (const Failure failure = model_.move_to(point); failure != Failure::none) return {failure, true};
+  }
+  if (refactor || !matrix_) {
+    gamma_ = gamma;
+    delta_ = delta;
+  }
+  reuse_jacobian_ = !renew;
+  preconditioner_current_ = false;
+  if (refactor) {
+    factored_gamma_ = 0;
+    if (const Failure failure = factor(); failure != Failure::none) {
+      model_.mark_stale();
+      return {failure, true};
+    }
+    factored_gamma_ = gamma;
+    factored_delta_ = delta;
+  }
+  if (renew) model_.mark_renewed();
+  return {Failure::none, renew || preconditioner_current_ || !(matrix_ || preconditioned_)};
+}
+
+void ShiftedSolver::assemble() {
+  if (is_stock_matrix(matrix_.get())) {
+    SparseMatrix shifted{model_.pencil().pattern(), {}};
+    model_.pencil().combine({1.0, -delta_, -gamma_}, shifted.values);
+    write_matrix(shifted, matrix_.get());
+  } else if (SUNMatCopy(callbacks_.jacobian, matrix_.get()) != 0 ||
+             SUNMatScaleAddI(-gamma_, matrix_.get()) != 0) {
+    fail(OBR_LSETUP_FAIL, "SUNMatCopy or SUNMatScaleAddI failed on J");
+  }
+}
+
+Failure ShiftedSolver::factor() {
+  ++model_.statistics.setups;
+  if (matrix_) assemble();
+  connect();
+  const auto attempt = [&] {
+    // KLU notices neither a new pattern nor that its old pivots have become zero.
+    if (std::exchange(initialised_pattern_, model_.pattern_version()) != model_.pattern_version()) {
+      if (const int flag = SUNLinSolInitialize(solver_); flag != 0) {
+        initialised_pattern_ = -1;
+        space_.faults.note_fatal(OBR_LINIT_FAIL, message("SUNLinSolInitialize returned ", flag).c_str());
+        return flag;
+      }
+    }
+    const int flag = SUNLinSolSetup(solver_, matrix_.get());
+    if (flag != 0) initialised_pattern_ = -1;
+    return flag;
+  };
+  space_.faults.run(factor_routine, model_.t, [&] {
+    const bool first = initialised_pattern_ != model_.pattern_version();
+    int flag = attempt();
+    if (solver_->ops->getid != nullptr && SUNLinSolGetID(solver_) == SUNLINEARSOLVER_KLU) {
+      if (flag != 0 && !first) flag = attempt();
+      // KLU calls a singular matrix fatal, although another step would cure it.
+      return std::abs(flag);
+    }
+    return space_.faults.any() ? 0 : flag;
+  });
+  return space_.diagnose();
+}
+
+void ShiftedSolver::solve(const NVector& b, const NVector& x, double reduction) {
+  double tolerance = 0;
+  if (iterative_) {
+    connect();
+    const NVector& weights = model_.context.weights.vector();
+    // The solver measures the residual with or without the preconditioner, and does not say which.
+    double norm = space_.norm(b, weights);
+    if (preconditioned_ && norm > 0) {
+      precondition(b, x, reduction * norm * std::sqrt(length_), SUN_PREC_LEFT);
+      const double preconditioned = space_.norm(x, weights);
+      if (!(preconditioned >= norm)) norm = preconditioned;
+    }
+    if (!(norm > 0 && norm < infinity)) return space_.copy(b, x);
+    tolerance = reduction * norm * std::sqrt(length_);
+    if (solver_->ops->setscalingvectors != nullptr) {
+      SUNLinSolSetScalingVectors(solver_, weights, weights);
+    } else {
+      tolerance /= space_.norm(weights);
+    }
+    N_VConst(0, x);
+    SUNLinSolSetZeroGuess(solver_, SUNTRUE);
+  }
+  space_.call(solver_routine, model_.t, [&] {
+    const int flag = SUNLinSolSolve(solver_, matrix_.get(), x, b, tolerance);
+    if (solver_->ops->numiters != nullptr) model_.statistics.iterations += SUNLinSolNumIters(solver_);
+    // An unfinished iteration only slows the one around it, which has a test of its own.
+    return space_.faults.any() || (iterative_ && flag > 0) ? 0 : flag;
+  });
+}
+
+// A rank must not leave the solver's collectives alone; its fault reaches the others with the next sweep.
+int ShiftedSolver::status() const { return space_.faults.any() && !space_.distributed() ? 1 : 0; }
+
+int ShiftedSolver::times(N_Vector x, N_Vector out) noexcept {
+  if (matrix_) return SUNMatMatvec(matrix_.get(), x, out);
+  try {
+    const NVector in = space_.borrow(x, "a vector of the linear solver");
+    NVector result = space_.borrow(out, "a vector of the linear solver");
+    if (model_.damped()) space_.combine(delta_ / gamma_, in, 0, in, velocity_);
+    model_.jacobian_times(in, velocity_, result);
+    space_.combine(1, model_.mass_times(in, scratch_), -gamma_, result, result);
+  } catch (const Error& error) {
+    space_.faults.note_fatal(error.flag(), error.what());
+  } catch (...) {
+    space_.faults.note_fatal(OBR_MEM_FAIL, "out of memory");
+  }
+  return status();
+}
+
+int ShiftedSolver::prepare_preconditioner() noexcept {
+  const Callbacks& c = callbacks_;
+  if (c.preconditioner_setup == nullptr && c.damped_preconditioner_setup == nullptr) return 0;
+  const LinearModel& m = model_;
+  sunbooleantype current = SUNFALSE;
+  space_.call(setup_routine, m.t, [&] {
+    return c.preconditioner_setup != nullptr
+               ? c.preconditioner_setup(m.t, m.y, m.f, reuse_jacobian_, &current, gamma_, c.user_data)
+               : c.damped_preconditioner_setup(m.t, m.y, m.v, m.f, reuse_jacobian_, &current, gamma_, delta_,
+                                               c.user_data);
+  });
+  // Ranks may answer differently, and must not part ways over it.
+  preconditioner_current_ = current != SUNFALSE && !space_.distributed();
+  if (!reuse_jacobian_ && !matrix_) ++model_.statistics.jacobians;
+  return status();
+}
+
+// A solver that was built for a preconditioner but has none gets the identity.
+int ShiftedSolver::precondition(N_Vector r, N_Vector z, double tolerance, int side) noexcept {
+  if (!preconditioned_) {
+    N_VScale(1, r, z);
+    return 0;
+  }
+  const Callbacks& c = callbacks_;
+  const LinearModel& m = model_;
+  space_.call(preconditioner_routine, m.t, [&] {
+    return c.preconditioner != nullptr
+               ? c.preconditioner(m.t, m.y, m.f, r, z, gamma_, tolerance, side, c.user_data)
+               : c.damped_preconditioner(m.t, m.y, m.v, m.f, r, z, gamma_, delta_, tolerance, side,
+                                         c.user_data);
+  });
+  return status();
+}
+
+}  // namespace obrechkoff::detail

@@ -1,0 +1,56 @@
+// Solves (M - delta D - gamma J) x = b with the user's SUNLinearSolver, direct or iterative.
+#pragma once
+
+#include "sundials/linear_model.hpp"
+
+namespace obrechkoff::detail {
+
+// What came of preparing a linear solver.
+struct Setup {
+  Failure failure = Failure::none;
+  bool current = false;  // A new Jacobian would change nothing.
+};
+
+class ShiftedSolver {
+ public:
+  explicit ShiftedSolver(LinearModel& model);
+  ShiftedSolver(const ShiftedSolver&) = delete;
+  ShiftedSolver& operator=(const ShiftedSolver&) = delete;
+  ~ShiftedSolver() = default;
+
+  // Keeps a factorisation or a preconditioner whose shifts are near these. Collective.
+  Setup setup(const Point& point, double gamma, double delta);
+
+  // An iterative solver reduces the residual by `reduction`. Failures of callbacks stay in the space's
+  // faults.
+  void solve(const NVector& b, const NVector& x, double reduction);
+
+ private:
+  Failure factor();
+  void assemble();
+  void connect();
+  int times(N_Vector x, N_Vector out) noexcept;
+  int prepare_preconditioner() noexcept;
+  int precondition(N_Vector r, N_Vector z, double tolerance, int side) noexcept;
+  [[nodiscard]] int status() const;
+
+  LinearModel& model_;
+  NVectorSpace& space_;
+  const Callbacks& callbacks_;
+  SUNLinearSolver solver_;
+  bool iterative_;
+  bool preconditioned_;
+  Owned<SUNMatrix> matrix_;
+  NVector scratch_;
+  NVector velocity_;
+  double length_ = 0;
+  double gamma_ = 0;
+  double delta_ = 0;
+  double factored_gamma_ = 0;
+  double factored_delta_ = 0;
+  bool reuse_jacobian_ = false;
+  bool preconditioner_current_ = false;
+  std::int64_t initialised_pattern_ = -1;
+};
+
+}  // namespace obrechkoff::detail

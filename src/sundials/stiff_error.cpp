@@ -1,0 +1,79 @@
+// The error estimate of stiff collocation. docs/mathematics.md derives it.
+
+#include <cmath>
+
+#include "sundials/stiff_collocation.hpp"
+
+namespace obrechkoff::detail {
+
+// f - M y'' of the step's polynomials, at one of its ends.
+void StiffCollocation::measure_defect(const Step<double>& step, bool at_end, NVector& out) {
+  const auto extrapolate = rule_->value_at(at_end ? 1 : 0);
+  NVector& velocity = scratch_[0];
+  NVector& acceleration = scratch_[1];
+  space_.sweep([&](auto& e) {
+    if (model_.damped()) e.set(velocity, dot(extrapolate, e.stages(stages_.velocities)));
+    e.set(acceleration, dot(extrapolate, e.stages(stages_.accelerations)));
+  });
+  context_.force(at_end ? step.last_time() : step.first_time(), at_end ? next_.y : now_.y, velocity, out);
+  space_.combine(1, out, -1, model_.mass_times(acceleration, velocity), out);
+}
+
+// Two estimates, of which the larger counts.
+//
+// The decay of the Legendre coefficients of y tells how well the motion as a whole is resolved.
+//
+// The defect is a force that the step has overlooked. The response to it has a sixth coefficient that is
+// about the error of each resolved mode, and the amplitude of each unresolved one, so modes too small to
+// matter do not count. What an unresolved mode inherits from earlier steps no shorter step would mend, and is
+// taken out. The response at the end of the step exposes a jump of f.
+Attempt StiffCollocation::estimate(const Step<double>& step) {
+  const bool adaptive = context_.settings.adaptive();
+  const StiffStages::Stages* response = nullptr;
+  if (adaptive) {
+    NVector& overlooked = scratch_[2];
+    measure_defect(step, true, next_defect_);
+    measure_defect(step, false, overlooked);
+    space_.sweep([&](auto& e) {
+      const auto end = e.get(next_defect_);
+      e.set(overlooked, (end - e.get(defect_)) + (end - e.get(overlooked)));
+    });
+    Failure failure = Failure::none;
+    response = stages_.respond(*rule_, step.h, {step.start.time, now_.y, now_.v}, overlooked, failure);
+    if (response == nullptr) return {failure};
+  }
+  if (step.ends_at_stop() && force_at_stop_ != nullptr)
+    context_.force(step.last_time(), next_.y, next_.v, force_at_stop_);
+
+  const auto at_start = rule_->value_at(0);
+  const auto sums = space_.sweep<6>([&](auto& e) {
+    const auto weight = e.get(context_.weights.vector());
+    for (std::size_t k = 2; k < stage_count; ++k)
+      e.add_square(k / 2 - 1, e.get(next_polynomial_[k]) * weight);
+    if (adaptive) {
+      const auto z = e.stages(*response);
+      e.add_square(2, dot(rule_->to_end, z) * weight);
+      e.add_square(3, dot(at_start, z) * weight);
+    }
+    context_.weights.measure(e, 4, e.get(next_.y), e.get(next_.v) * step.h, weight);
+  });
+  measured_ = {sums[4], sums[5]};
+  const double low = root(sums[0]);
+  const double high = root(sums[1]);
+  const double top = root(sums[2]) / 40;
+  const double modal = root(sums[3]);
+  const double size = root(sums[4]);
+  if (!std::isfinite(low + high + top + modal + size)) return {context_.problem.explain_nan()};
+
+  const double decay = next_decay_ = 3 * high < low && top < high ? std::max(3 * high / low, top / high) : 1;
+  const double smooth = std::max(high, top) * (decay * decay) * (decay * decay) * misfit(step.h, decay);
+  if (adaptive)
+    return {Failure::none,
+            std::max(modal, smooth * (decay < 0.5 ? context_.weights.tightening(30 * size) : 1))};
+  // Whoever fixes the step of a stiff problem means to step over something, so only gross errors deserve a
+  // warning.
+  return {Failure::none, size > 0 && !context_.fit.automatic() ? confirmed(step, smooth / size / 1e4) : 0,
+          false};
+}
+
+}  // namespace obrechkoff::detail
