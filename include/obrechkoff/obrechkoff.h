@@ -163,8 +163,8 @@ OBRECHKOFF_EXPORT int ObrechkoffSetLinear(ObrechkoffMem mem);
 
 /* ---- Solvers ---- */
 
-/* J is null for a matrix-free solver. Collocation factors a dense, band or sparse J itself and leaves LS
- * unused. */
+/* J is null for a matrix-free solver. Collocation factors a dense, band or sparse J itself, with KLU, and
+ * leaves LS unused; LS may then be null. */
 OBRECHKOFF_EXPORT int ObrechkoffSetLinearSolver(ObrechkoffMem mem, SUNLinearSolver LS, SUNMatrix J);
 OBRECHKOFF_EXPORT int ObrechkoffSetJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac);
 OBRECHKOFF_EXPORT int ObrechkoffSetJacTimes(ObrechkoffMem mem, ObrechkoffJacTimesSetupFn setup,
