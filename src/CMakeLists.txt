@@ -47,6 +47,11 @@ endif()
 target_link_libraries(obrechkoff_static PRIVATE ${obrechkoff_cxx_runtime})
 endif()
 
+# Linked in place of obrechkoff::headers by this project's own C++ programs, which then compile in half the time.
+add_library(obrechkoff_engine STATIC EXCLUDE_FROM_ALL engine/engine.cpp)
+target_link_libraries(obrechkoff_engine PUBLIC obrechkoff::headers)
+target_compile_definitions(obrechkoff_engine PUBLIC OBRECHKOFF_EXTERN_ENGINE)
+
 if(OBRECHKOFF_BUILD_PROGRAM)
   add_subdirectory(cli)
 endif()
