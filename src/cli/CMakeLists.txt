@@ -1,3 +1,4 @@
+find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Iconv REQUIRED)
 
@@ -8,11 +9,15 @@ add_library(obrechkoff_readers STATIC
 target_include_directories(obrechkoff_readers PUBLIC "${PROJECT_SOURCE_DIR}/src")
 target_link_libraries(obrechkoff_readers PUBLIC fmt::fmt PRIVATE Iconv::Iconv)
 
-find_package(CLI11 REQUIRED)
-
-add_library(obrechkoff_commands STATIC
-  arguments.cpp output/csv_writer.cpp output/output_file.cpp output/plot.cpp output/progress.cpp)
-target_link_libraries(obrechkoff_commands PUBLIC obrechkoff_readers PRIVATE CLI11::CLI11)
+add_executable(obrechkoff_program
+  arguments.cpp console.cpp main.cpp orbit.cpp vibrate.cpp
+  models/body_system.cpp models/structure.cpp models/vibration.cpp
+  output/csv_writer.cpp output/orbit_figure.cpp output/output_file.cpp output/plot.cpp output/progress.cpp)
+target_link_libraries(obrechkoff_program PRIVATE obrechkoff_readers obrechkoff::obrechkoff CLI11::CLI11)
+set_target_properties(obrechkoff_program PROPERTIES OUTPUT_NAME obrechkoff)
+if(OBRECHKOFF_INSTALL)
+  install(TARGETS obrechkoff_program)
+endif()
 # Argument parsing is never hot, and optimising CLI11 takes longer than the rest of the program.
 set_source_files_properties(arguments.cpp PROPERTIES
   COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS OBRECHKOFF_PROGRAM_VERSION="${PROJECT_VERSION}")

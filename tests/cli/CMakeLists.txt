@@ -10,3 +10,12 @@ endif()
 obrechkoff_add_test(cli_readers_test
   SOURCES readers/matrix_test.cpp readers/tables_test.cpp
   LIBRARIES obrechkoff_readers)
+
+find_package(LAPACK REQUIRED)
+obrechkoff_add_test(cli_program_test
+  SOURCES orbit_test.cpp output_test.cpp vibrate_test.cpp
+  LIBRARIES obrechkoff_readers OpenMP::OpenMP_CXX LAPACK::LAPACK)
+target_compile_definitions(cli_program_test PRIVATE
+  OBRECHKOFF_PROGRAM="$<TARGET_FILE:obrechkoff_program>"
+  OBRECHKOFF_EXAMPLE_DATA="${PROJECT_SOURCE_DIR}/examples/data")
+add_dependencies(cli_program_test obrechkoff_program)

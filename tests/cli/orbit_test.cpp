@@ -78,11 +78,11 @@ TEST_F(Orbit, DemoKeepsItsEnergy) {
 // The reference state at 500 000 days that comes with E. and M. Hairer's GNI codes.
 TEST_F(Orbit, OuterPlanetsReachThePublishedState) {
   for (const std::string& method : methods) {
-    const auto rows = run(outer_planets + "--until 500000" += method).table();
+    const auto rows = run(fmt::format("{} --until 500000 --tol 1e-15 {}", outer_planets, method)).table();
     ASSERT_EQ(rows.size(), 12U);
     EXPECT_NEAR(rows[6][x], 3.084118473380683, 1e-10);
     EXPECT_NEAR(rows[6][vx], 0.9417379703028725e-5, 1e-13);
-    EXPECT_NEAR(rows[7][y], 0.2531065754551048, 1e-8);
+    EXPECT_NEAR(rows[7][y], 0.2531065754551048, 1e-9);
     EXPECT_NEAR(rows[11][z], 3.192794169732889, 1e-9);
   }
 }
@@ -91,7 +91,7 @@ TEST_F(Orbit, FollowsKeplersEquationBothWays) {
   write_ellipse();
   for (const std::string& method : methods) {
     for (const char* until : {" --until 20", " --until -20"}) {
-      const Outcome outcome = run("orbit ellipse --every 0.1" + method + until);
+      const Outcome outcome = run(fmt::format("orbit ellipse --every 0.1 {} {}", method, until));
       EXPECT_EQ(outcome.table().size(), 402U);
       EXPECT_LT(ellipse_error(outcome), 1e-10) << method << until;
       EXPECT_LT(outcome.figure("energy error"), 1e-11) << method << until;
