@@ -23,7 +23,6 @@ foreach(name headers dependencies)
 endforeach()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp sparse/*.cpp sundials/*.cpp)
-if(sources)
 add_library(obrechkoff_objects OBJECT ${sources})
 target_include_directories(obrechkoff_objects PRIVATE .)
 target_link_libraries(obrechkoff_objects PRIVATE obrechkoff::headers obrechkoff::dependencies)
@@ -45,7 +44,6 @@ if(UNIX AND NOT APPLE)
   set_target_properties(obrechkoff PROPERTIES LINK_DEPENDS "${version_script}")
 endif()
 target_link_libraries(obrechkoff_static PRIVATE ${obrechkoff_cxx_runtime})
-endif()
 
 # Linked in place of obrechkoff::headers by this project's own C++ programs, which then compile in half the time.
 add_library(obrechkoff_engine STATIC EXCLUDE_FROM_ALL engine/engine.cpp)
