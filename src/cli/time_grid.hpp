@@ -35,6 +35,7 @@ class Schedule {
         index_(std::floor(direction_ * start / std::abs(interval) + 1e-9)),
         time_(start) {}
 
+  double interval() const { return grid_[1]; }
   bool done() const { return done_; }
   double time() const { return time_; }
   bool is_due_by(double now) const { return !done_ && direction_ * (now - time_) >= 0; }

@@ -42,12 +42,13 @@ Vibration::Settings settings_for(const CommonOptions& options, const std::vector
   double start = 0;
   for (const Load& load : loads) start = std::min(start, load.record.times.front());
   return {start, options.until ? *options.until : last_to_end(loads).times.back(), options.step.value_or(0),
-          options.tolerance.value_or(VibrateOptions::default_tolerance)};
+          options.tolerance.value_or(VibrateOptions::default_tolerance), print_warning};
 }
 
 /// The rows that do not come from samples. Past the records, they go on at the records' pace.
 Schedule even_rows(const CommonOptions& options, const std::vector<Load>& loads, double start, double end) {
-  if (options.every || loads.empty()) return {start, end, options.every.value_or(end / 1000)};
+  if (options.every) return {start, end, *options.every};
+  if (loads.empty()) return {start, end, options.step.value_or(end / 1000)};
   const std::vector<double>& times = last_to_end(loads).times;
   const double spacing = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
   return {std::min(times.back(), end), end, parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing)};
@@ -99,8 +100,10 @@ class VibrateRun {
     console_.rows().end_row();
     write_row(settings_.start, excitation_.displacement);
     if (rows.time() == settings_.start) rows.advance();
+    // A row between steps costs a step and a factorisation of its own, so steps end on the rows if they may.
+    const bool stop_at_rows = rows.interval() >= settings_.step;
     while (!rows.done()) {
-      motion.step();
+      motion.step(stop_at_rows ? rows.time() : settings_.end);
       const double now = motion.time();
       console_.reached(now);
       for (; rows.is_due_by(now); rows.advance()) {

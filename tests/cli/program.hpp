@@ -41,7 +41,7 @@ struct Outcome {
 
   /// The number that follows `label` in the summary.
   double figure(const std::string& label) const {
-    const std::size_t at = err.find(label);
+    const std::size_t at = err.rfind(label);  // warnings come first
     if (at == std::string::npos) throw std::runtime_error("no '" + label + "' in: " + err);
     return std::stod(err.substr(at + label.size()));
   }

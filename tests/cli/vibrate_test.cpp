@@ -119,6 +119,17 @@ TEST_F(Vibrate, FreeMotionWithADampingMatrix) {
       1e-9);
 }
 
+TEST_F(Vibrate, RowsCostNoFactorisations) {
+  write_oscillator(4);
+  write("u", "1\n");
+  const auto exact = [](double t) { return std::vector{std::cos(2 * t)}; };
+  for (const char* accuracy : {"", " --step 0.1", " --step 0.1 --every 0.25", " --step 0.1 --every 0.05"}) {
+    const Outcome outcome = run(vibrate + "--u0 u --until 10" + accuracy);
+    EXPECT_LT(error_against(outcome, exact), 1e-10) << accuracy;
+    EXPECT_LE(outcome.figure("factorisations"), 4) << accuracy;
+  }
+}
+
 TEST_F(Vibrate, ToleranceIsFreeOfUnits) {
   std::vector<double> steps;
   write("f", "1\n");
@@ -269,8 +280,7 @@ class HarwellBoeingPair : public Vibrate {
                                           {"--tol 1e-8", 1e-6}}) {
       const Outcome outcome = run(command(k, m, modes.lowest_frequency()) + "--until 5 " + accuracy);
       const double error = relative_error(displacements(outcome), exact);
-      fmt::print("{} {} {}: error {:.1e}\n{}", k, m, accuracy, error,
-                 outcome.err.substr(outcome.err.find("steps")));
+      fmt::print("{} {} {}: error {:.1e}\n{}", k, m, accuracy, error, outcome.err);
       EXPECT_LT(error, bound) << accuracy;
     }
   }

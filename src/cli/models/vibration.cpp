@@ -9,8 +9,6 @@
 #include <new>
 #include <obrechkoff/error.hpp>
 
-#include "cli/console.hpp"
-
 namespace obrechkoff::cli {
 namespace {
 
@@ -50,8 +48,8 @@ double size_of_response(const Structure& structure, const Load& load, double dur
   if (peak + 1 < times.size()) rise = std::min(rise, times[peak + 1] - times[peak]);
   const std::vector<double> rest(structure.order());
   const Excitation ramp{{{"", load.shape, {{0, rise}, {0, load.record.values[peak]}, ""}}}, rest, rest};
-  Vibration trial(structure, ramp, {0, rise, rise});
-  trial.step();
+  Vibration trial(structure, ramp, {.end = rise, .step = rise});
+  trial.step(rise);
   return largest_magnitude(trial.displacement_at(trial.time()));
 }
 
@@ -95,18 +93,18 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
   if (settings.step == 0) follow_size(size_at_start(structure, excitation, settings.end - settings.start));
 }
 
-void Vibration::step() {
-  if (at_corner()) turn_corner();
+void Vibration::step(double stop) {
+  if (at_corner()) turn_corner(stop);
   check(ObrechkoffEvolve(memory_.get(), corner_, displacement_.get(), nullptr, &time_, OBR_ONE_STEP));
   if (settings_.step == 0) follow_size(largest_magnitude(values_of(displacement_.get())));
 }
 
-void Vibration::turn_corner() {
+void Vibration::turn_corner(double stop) {
   // Two records may name the same time with different rounding.
   const auto just_after = [](double t) {
     return t + 64 * std::numeric_limits<double>::epsilon() * std::abs(t);
   };
-  corner_ = settings_.end;
+  corner_ = stop;
   pieces_.clear();
   for (const Load& load : loads_) {
     const double end = pieces_.emplace_back(load.piece_after(just_after(time_))).end;
@@ -168,8 +166,9 @@ int Vibration::jacobians(double, N_Vector, N_Vector, N_Vector, SUNMatrix j, SUNM
 }
 
 void Vibration::note_message(int flag, const char*, const char*, char* message, void* self) {
-  if (flag == OBR_WARNING) print_warning(message);
-  static_cast<Vibration*>(self)->message_ = message;
+  Vibration& vibration = *static_cast<Vibration*>(self);
+  vibration.message_ = message;
+  if (flag == OBR_WARNING && vibration.settings_.warn != nullptr) vibration.settings_.warn(message);
 }
 
 void Vibration::check(int flag) const {

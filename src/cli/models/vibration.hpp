@@ -20,6 +20,7 @@ class Vibration {
     double end = 0;
     double step = 0;       ///< the longest fixed step, or 0 to follow the tolerance
     double tolerance = 0;  ///< relative to the largest displacement
+    void (*warn)(const std::string&) = nullptr;
   };
   struct Counts {
     long steps = 0;
@@ -33,9 +34,10 @@ class Vibration {
   Vibration(const Vibration&) = delete;
   Vibration& operator=(const Vibration&) = delete;
 
-  void step();
+  /// No step passes `stop`, which must stay the same until it is reached.
+  void step(double stop);
   double time() const { return time_; }
-  /// Whether the last step ended on a sample of a record, or at the end.
+  /// Whether the last step ended on a sample of a record, or on a stop.
   bool at_corner() const { return time_ == corner_; }
   /// At a time within the last step; valid until the next call.
   std::span<const double> displacement_at(double time);
@@ -53,7 +55,7 @@ class Vibration {
   Owner<N_Vector> make_vector(const std::vector<double>& values) const;
   Owner<SUNMatrix> make_matrix(const SparseRows& rows) const;
   void check(int flag) const;
-  void turn_corner();
+  void turn_corner(double stop);
   void follow_size(double size);
 
   const Structure& structure_;
