@@ -155,7 +155,6 @@ unset multiplot
 
 void draw_figures(const std::filesystem::path& folder) {
   // Working inside the folder keeps its name away from the shell and from gnuplot.
-  std::filesystem::create_directories(folder);
   std::filesystem::current_path(folder);
   draw("weights", 850, weights_figure());
   draw("phase-lag", 550, phase_lag_figure());

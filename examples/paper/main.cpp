@@ -29,6 +29,7 @@ int main(int argc, char** argv) try {
       return asked ? 0 : 2;
     }
   }
+  std::filesystem::create_directories(folder);  // Before the long part, in case it fails.
   paper::print_tables(most_rows);
   paper::draw_figures(folder);
   fmt::print("The figures are in {}: weights.png, phase-lag.png, periodicity.png\n", folder.string());

@@ -20,7 +20,7 @@ using Extended =
 constexpr double error_constant = -45469 / 1697361329664000.0;
 
 // Formula (1) applied to y = t^14 / 14! about 0, with h = 1.
-TEST(TwoStepAnalysis, HasThePapersErrorConstant) {
+TEST(TwoStepAnalysis, HasTheStatedErrorConstant) {
   const auto beta = TwoStepScheme<long double>().weights();
   const long double defect = 2 * (1 / std::tgamma(15.0L) - beta[0] / std::tgamma(13.0L) -
                                   beta[2] / std::tgamma(11.0L) - beta[4] / std::tgamma(9.0L));
