@@ -21,7 +21,7 @@ constexpr std::size_t chain_wavelength = 1000;
 Job chain_job(std::size_t size);
 
 // The time span and steps of every lattice job, those on MPI ranks too.
-constexpr double lattice_end = 3;
-constexpr long lattice_steps = 30;
+constexpr double lattice_end = 2;
+constexpr long lattice_steps = 20;
 
 }  // namespace bench
