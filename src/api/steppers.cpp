@@ -25,26 +25,43 @@ int inner_entry(MRIStepInnerStepper stepper, const char* function, const Body& b
   void* content = nullptr;
   MRIStepInnerStepper_GetContent(stepper, &content);
   auto* mem = static_cast<ObrechkoffMem>(content);
-  return entry(mem, function, [&] { body(*mem->coupling); });
+  return entry(mem, function, [&] { body(*mem->coupling, mem->settings); });
 }
 
-// MRIStep does not reset before each call, so t0 and w are the truth.
+// MRIStep does not reset before each call, so t0 and w are the truth, and a reset of its own has no use.
 int evolve_inner(MRIStepInnerStepper stepper, sunrealtype t0, sunrealtype tout, N_Vector w) {
-  const int flag = inner_entry(stepper, "MRIStepInnerStepper_Evolve", [&](OuterCoupling& coupling) {
+  const int flag = inner_entry(stepper, "MRIStepInnerStepper_Evolve", [&](OuterCoupling& coupling, auto&) {
     OuterForcing forcing;
     N_Vector* vectors = nullptr;
     int count = 0;
     MRIStepInnerStepper_GetForcingData(stepper, &forcing.shift, &forcing.scale, &vectors, &count);
     forcing.vectors = {vectors, static_cast<std::size_t>(count)};
-    coupling.set_forcing(forcing);
-    coupling.reset(t0, w);
-    coupling.advance(tout, std::nullopt, false, w);
+    coupling.cross(t0, tout, forcing, w);
   });
-  // From 7.2 on, an adaptive outer method retries a shorter step after a positive flag. Before, it is
-  // success.
+  // From 7.2 on, an adaptive outer method retries after a positive flag. Before, it is success.
   const bool curable = flag == OBR_TOO_MUCH_WORK || flag == OBR_ERR_FAILURE || flag == OBR_CONV_FAILURE ||
-                       flag == OBR_REPTD_RHSFUNC_ERR;
+                       flag == OBR_FIRST_RHSFUNC_ERR || flag == OBR_REPTD_RHSFUNC_ERR ||
+                       flag == OBR_UNREC_RHSFUNC_ERR;
   return OBRECHKOFF_HAVE_SUNSTEPPER && curable ? 1 : flag;
+}
+
+// What MRIStep's H-Tol controllers need.
+void install_tolerance_control([[maybe_unused]] MRIStepInnerStepper stepper) {
+#if OBRECHKOFF_HAVE_SUNSTEPPER
+  MRIStepInnerStepper_SetRTolFn(stepper, [](MRIStepInnerStepper self, sunrealtype rtol) {
+    return inner_entry(self, "MRIStepInnerStepper_SetRTol", [&](OuterCoupling&, Settings<double>& settings) {
+      settings.set_tolerances(std::max(rtol, 10 * epsilon<double>()), settings.atol);
+    });
+  });
+  MRIStepInnerStepper_SetAccumulatedErrorResetFn(stepper, [](MRIStepInnerStepper self) {
+    return inner_entry(self, "MRIStepInnerStepper_ResetAccumulatedError",
+                       [](OuterCoupling& coupling, auto&) { coupling.forget_error(); });
+  });
+  MRIStepInnerStepper_SetAccumulatedErrorGetFn(stepper, [](MRIStepInnerStepper self, sunrealtype* error) {
+    return inner_entry(self, "MRIStepInnerStepper_GetAccumulatedError",
+                       [&](OuterCoupling& coupling, auto&) { *error = coupling.accumulated_error(); });
+  });
+#endif
 }
 
 }  // namespace
@@ -56,15 +73,12 @@ int ObrechkoffCreateMRIStepInnerStepper(ObrechkoffMem mem, MRIStepInnerStepper* 
       fail(OBR_MEM_FAIL, "could not allocate the stepper");
     MRIStepInnerStepper_SetContent(*stepper, mem);
     MRIStepInnerStepper_SetEvolveFn(*stepper, evolve_inner);
-    MRIStepInnerStepper_SetResetFn(*stepper, [](MRIStepInnerStepper self, sunrealtype t, N_Vector w) {
-      return inner_entry(self, "MRIStepInnerStepper_Reset",
-                         [&](OuterCoupling& coupling) { coupling.reset(t, w); });
-    });
     MRIStepInnerStepper_SetFullRhsFn(
         *stepper, [](MRIStepInnerStepper self, sunrealtype t, N_Vector w, N_Vector f, int) {
           return inner_entry(self, "MRIStepInnerStepper_FullRhs",
-                             [&](OuterCoupling& coupling) { coupling.slope(t, w, f, false); });
+                             [&](OuterCoupling& coupling, auto&) { coupling.slope(t, w, f, false); });
         });
+    install_tolerance_control(*stepper);
   });
 }
 #endif
@@ -94,9 +108,21 @@ SUNErrCode stepper_entry(SUNStepper stepper, const char* function, const Body& b
 template <bool OneStep>
 SUNErrCode advance(SUNStepper stepper, sunrealtype tout, N_Vector w, sunrealtype* tret) {
   return stepper_entry(stepper, "SUNStepper_Evolve", [&](OuterCoupling& coupling, Content& content) {
-    const double t = coupling.advance(tout, content.stop, OneStep, w);
-    if (content.stop == t) content.stop.reset();
-    if (tret != nullptr) *tret = t;
+    const double t = coupling.time();
+    const bool stops =
+        content.stop && std::min(t, tout) <= *content.stop && *content.stop <= std::max(t, tout);
+    const auto report_time = [&] {
+      if (content.stop == coupling.time()) content.stop.reset();
+      if (tret != nullptr) *tret = coupling.time();
+    };
+    require_finite(tout, "the output time");
+    try {
+      coupling.advance(stops ? *content.stop : tout, OneStep, w);
+    } catch (...) {
+      report_time();
+      throw;
+    }
+    report_time();
   });
 }
 

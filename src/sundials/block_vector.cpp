@@ -47,18 +47,29 @@ void map(N_Vector x, N_Vector y, N_Vector z, const Formula& formula) {
   });
 }
 
-// The mean over all parts of what formula(e, x, y) adds.
+// out[k] is the mean over all parts of what formula(e, x, others[k]) adds. One reduction serves all.
 template <class Formula>
-double mean(N_Vector x, N_Vector y, const Formula& formula) {
-  double result = NAN;
-  guarded({x, y}, [&](NVectorSpace& space) {
+void means(N_Vector x, const N_Vector* others, std::span<double> out, const Formula& formula) {
+  bool done = false;
+  guarded({x}, [&](NVectorSpace& space) {
     const Parts a = parts_of(x);
-    const Parts b = parts_of(y);
-    result = space.sweep<1>([&](auto& e) {
-      for (std::size_t i = 0; i < a.size(); ++i) formula(e, e.get(a[i]), e.get(b[i]));
-    })[0] / static_cast<double>(a.size());
+    for (std::size_t k = 0; k < out.size(); ++k) {
+      const Parts b = parts_of(others[k]);
+      if (b.empty()) return note_lack_of_memory(space);
+      out[k] = space.partial_sweep<1>([&](auto& e) {
+        for (std::size_t i = 0; i < a.size(); ++i) formula(e, e.get(a[i]), e.get(b[i]));
+      })[0] / static_cast<double>(a.size());
+    }
+    space.total(out);
+    done = true;
   });
-  return result;
+  if (!done) std::fill(out.begin(), out.end(), NAN);
+}
+
+int inner_products(int count, N_Vector x, N_Vector* others, double* out) {
+  means(x, others, {out, static_cast<std::size_t>(count)},
+        [](auto& e, const auto& u, const auto& v) { e.add_product(0, u, v); });
+  return 0;
 }
 
 void fill(Content& block, std::size_t count) {
@@ -122,10 +133,15 @@ void install(N_Vector_Ops ops) {
     map(x, x, z, [=](auto&, const auto& u, const auto&) { return u + c; });
   };
   ops->nvdotprod = [](N_Vector x, N_Vector y) {
-    return mean(x, y, [](auto& e, const auto& u, const auto& v) { e.add_product(0, u, v); });
+    double product = 0;
+    inner_products(1, x, &y, &product);
+    return product;
   };
+  ops->nvdotprodmulti = inner_products;
   ops->nvwrmsnorm = [](N_Vector x, N_Vector w) {
-    return root(mean(x, w, [](auto& e, const auto& u, const auto& v) { e.add_square(0, u * v); }));
+    double square = 0;
+    means(x, &w, {&square, 1}, [](auto& e, const auto& u, const auto& v) { e.add_square(0, u * v); });
+    return root(square);
   };
   ops->nvmaxnorm = [](N_Vector x) {
     double largest = 0;

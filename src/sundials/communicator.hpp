@@ -17,6 +17,7 @@ class Communicator {
   explicit Communicator([[maybe_unused]] N_Vector vector) {
 #if OBRECHKOFF_HAVE_MPI
     if (vector->ops->nvgetcommunicator == nullptr) return;
+    known_ = true;
 #if SUNDIALS_VERSION_MAJOR >= 7
     comm_ = N_VGetCommunicator(vector);
 #else
@@ -26,6 +27,7 @@ class Communicator {
 #endif
   }
 
+  [[nodiscard]] bool known() const { return known_; }  // Whether the vector could be asked.
   [[nodiscard]] bool distributed() const { return size_ > 1; }
 
   void sum([[maybe_unused]] std::span<double> values) const {
@@ -48,6 +50,7 @@ class Communicator {
   MPI_Comm comm_ = MPI_COMM_NULL;
 #endif
   int size_ = 1;
+  bool known_ = false;
 };
 
 }  // namespace obrechkoff::detail

@@ -18,6 +18,7 @@ class KrylovStageSolver final : public StageSolver {
         space_(model.context.space),
         shifted_(model),
         right_(make_block_view(space_)),
+        scales_(make_block_view(space_)),
         solution_(make_block(space_, stage_count)),
         first_(space_.stages()),
         second_(space_.stages()),
@@ -31,6 +32,12 @@ class KrylovStageSolver final : public StageSolver {
                                [](void* self, N_Vector r, N_Vector z, double, int) {
                                  return guarded(self, &KrylovStageSolver::precondition, r, z);
                                });
+    const NVector& weights = model.context.weights.vector();
+    for (NVector& part : scale_parts_) part = {static_cast<N_Vector>(weights), weights.data()};
+    show(scales_.get(), scale_parts_);
+    SUNLinSolSetScalingVectors(gmres_.get(), scales_.get(), scales_.get());
+    // Two reductions an iteration, however many vectors there are.
+    SUNLinSol_SPFGMRSetGSType(gmres_.get(), SUN_CLASSICAL_GS);
     const int flag = SUNLinSolInitialize(gmres_.get());
     check_clones(space_);
     if (flag != 0) fail(OBR_MEM_FAIL, "could not allocate GMRES");
@@ -44,18 +51,25 @@ class KrylovStageSolver final : public StageSolver {
 
   Failure solve(Parts b) override {
     show(right_.get(), b);
-    const double norm = std::sqrt(N_VDotProd(right_.get(), right_.get()));
+    const double norm = N_VWrmsNorm(right_.get(), scales_.get());
     if (norm == 0) return Failure::none;
     if (!std::isfinite(norm)) return model_.context.problem.explain_nan();
-    N_VConst(0, solution_.get());
-    SUNLinSolSetZeroGuess(gmres_.get(), SUNTRUE);
-    const int flag = SUNLinSolSolve(gmres_.get(), nullptr, solution_.get(), right_.get(), 1e-3 * norm);
-    const double left = SUNLinSolResNorm(gmres_.get());
-    if (space_.distributed() ? !std::isfinite(left) : space_.faults.any() || !std::isfinite(left)) {
-      return model_.context.problem.explain_nan();
+    double left = shortcut_.on ? iterate(norm) : 1;
+    if (shortcut_.on && left > 0.02) {
+      shortcut_.on = false;
+      shortcut_.wait = shortcut_.penalty = std::min(2 * shortcut_.penalty + 4, 256);
     }
+    if (!shortcut_.on) {
+      const std::int64_t before = model_.statistics.iterations;
+      left = iterate(norm);
+      const auto solves = static_cast<std::int64_t>(stage_count) * SUNLinSolNumIters(gmres_.get());
+      shortcut_.wait = std::max(0, shortcut_.wait - 1);
+      shortcut_.on = shortcut_.wait == 0 && shifted_.can_approximate() &&
+                     model_.statistics.iterations - before <= 2 * solves;
+    }
+    if (std::isnan(left)) return model_.context.problem.explain_nan();
     // A small update from a solve that got nowhere must not pass for convergence.
-    if ((flag != 0 && flag != SUNLS_RES_REDUCED) || left > 0.3 * norm) return Failure::diverged;
+    if (left > 0.3) return Failure::diverged;
     N_VScale(1, solution_.get(), right_.get());
     return Failure::none;
   }
@@ -63,6 +77,24 @@ class KrylovStageSolver final : public StageSolver {
  private:
   static constexpr double rho = 9.4;
   static constexpr int most_iterations = 10;
+
+  // Where the user's solver needs an iteration or two, its preconditioner alone does as well, with none of
+  // its reductions.
+  struct Shortcut {
+    bool on = false;
+    int wait = 0;  // Solves until the next try.
+    int penalty = 0;
+  };
+
+  // The share of the residual that is left, or NaN. It is the same on all processes.
+  double iterate(double norm) {
+    N_VConst(0, solution_.get());
+    SUNLinSolSetZeroGuess(gmres_.get(), SUNTRUE);
+    const int flag = SUNLinSolSolve(gmres_.get(), nullptr, solution_.get(), right_.get(), 1e-3 * norm);
+    const double left = SUNLinSolResNorm(gmres_.get()) / norm;
+    if (!std::isfinite(left) || (space_.faults.any() && !space_.distributed())) return NAN;
+    return flag == 0 || flag == SUNLS_RES_REDUCED ? left : 1;
+  }
 
   static int guarded(void* data, void (KrylovStageSolver::*work)(Parts, Parts), N_Vector in,
                      N_Vector out) noexcept {
@@ -92,13 +124,16 @@ class KrylovStageSolver final : public StageSolver {
   void precondition(Parts r, Parts z) {
     const double scale = h_ * h_ / rho;
     space_.sweep([&](auto& e) { e.set_stages(first_, mix(weights_->a, e.stages(r)) * scale); });
-    for (std::size_t i = 0; i < stage_count; ++i) shifted_.solve(first_[i], z[i], 0.05);
+    if (!shortcut_.on) return shifted_.solve(first_, z, 0.05);
+    for (std::size_t i = 0; i < stage_count; ++i) shifted_.approximate(first_[i], z[i]);
   }
 
   LinearModel& model_;
   NVectorSpace& space_;
   ShiftedSolver shifted_;
   Owned<N_Vector> right_;
+  NVectorSpace::Stages scale_parts_;  // The error weights, six times.
+  Owned<N_Vector> scales_;
   Owned<N_Vector> solution_;
   NVectorSpace::Stages first_;
   NVectorSpace::Stages second_;
@@ -106,6 +141,7 @@ class KrylovStageSolver final : public StageSolver {
   Owned<SUNLinearSolver> gmres_;
   const StiffWeights* weights_ = nullptr;
   double h_ = 0;
+  Shortcut shortcut_;
 };
 
 }  // namespace

@@ -13,10 +13,6 @@
 namespace obrechkoff::detail {
 namespace {
 
-N_Vector_ID kind_of(N_Vector vector) {
-  return vector->ops->nvgetvectorid != nullptr ? N_VGetVectorID(vector) : SUNDIALS_NVEC_CUSTOM;
-}
-
 double length_of(N_Vector vector) {
   return vector->ops->nvgetlength != nullptr ? static_cast<double>(N_VGetLength(vector)) : 0;
 }
@@ -35,12 +31,17 @@ N_Vector checked(N_Vector vector) {
   need(ops.nvscale, "N_VScale");
   need(ops.nvabs, "N_VAbs");
   need(ops.nvinv, "N_VInv");
+  need(ops.nvmaxnorm, "N_VMaxNorm");
   need(ops.nvwrmsnorm, "N_VWrmsNorm");
   require(ops.nvgetlength == nullptr || N_VGetLength(vector) > 0, "y0 is empty");
   return vector;
 }
 
 }  // namespace
+
+N_Vector_ID kind_of(N_Vector vector) {
+  return vector->ops->nvgetvectorid != nullptr ? N_VGetVectorID(vector) : SUNDIALS_NVEC_CUSTOM;
+}
 
 std::optional<LocalArray> LocalArray::of(N_Vector vector) {
   const auto whole = [&](int threads) {
@@ -73,6 +74,7 @@ std::optional<LocalArray> LocalArray::of(N_Vector vector) {
 NVectorSpace::NVectorSpace(N_Vector prototype)
     : prototype_(clone(checked(prototype))),
       communicator_(prototype_.get()),
+      distributed_(communicator_.distributed()),
       global_size_(length_of(prototype)),
       share_(1 / global_size_) {
   if (const auto array = LocalArray::of(prototype_.get())) {
@@ -83,6 +85,11 @@ NVectorSpace::NVectorSpace(N_Vector prototype)
   const auto& ops = *prototype->ops;
   operations_.emplace(prototype, distributed() && global_size_ > 0 && ops.nvwsqrsumlocal != nullptr &&
                                      ops.nvdotprodlocal != nullptr);
+  if (!communicator_.known() &&
+      (kind_of(prototype) == SUNDIALS_NVEC_CUSTOM || ops.nvgetcommunicator != nullptr)) {
+    messenger_ = clone(prototype);
+    distributed_ = true;
+  }
 }
 
 NVector NVectorSpace::vector() {
@@ -114,15 +121,27 @@ NVector NVectorSpace::borrow(N_Vector vector, const char* name) const {
   return {vector, array->data};
 }
 
-bool NVectorSpace::any_fault() {
+void NVectorSpace::total_with_faults(std::span<double> sums) {
+  // The vector's own norms are global and means already.
+  if (operations_ && !operations_->local()) {
+    if (worst_severity() != 0) std::fill(sums.begin(), sums.end(), NAN);
+    return;
+  }
+  if (faults.any()) std::fill(sums.begin(), sums.end(), NAN);
   ++reductions_;
-  return communicator_.largest(faults.severity()) != 0;
+  communicator_.sum(sums);
+  for (double& sum : sums) sum *= share_;
 }
 
-Failure NVectorSpace::diagnose() {
-  if (distributed()) ++reductions_;
-  return faults.resolve(communicator_.largest(faults.severity()));
+int NVectorSpace::worst_severity() {
+  if (!distributed_) return faults.severity();
+  ++reductions_;
+  if (!messenger_) return communicator_.largest(faults.severity());
+  N_VConst(faults.severity(), messenger_.get());
+  return static_cast<int>(N_VMaxNorm(messenger_.get()));
 }
+
+Failure NVectorSpace::diagnose() { return faults.resolve(worst_severity()); }
 
 void NVectorSpace::copy(const Vector& from, const Vector& to) {
   sweep([&](auto& e) { e.set(to, e.get(from)); });

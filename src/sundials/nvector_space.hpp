@@ -14,6 +14,8 @@
 
 namespace obrechkoff::detail {
 
+N_Vector_ID kind_of(N_Vector vector);
+
 // The local array of a vector whose layout is known.
 struct LocalArray {
   double* data;
@@ -44,7 +46,7 @@ class NVectorSpace {
   [[nodiscard]] Vector borrow(N_Vector vector, const char* name) const;
 
   [[nodiscard]] SUNContext context() const { return prototype_->sunctx; }
-  [[nodiscard]] bool distributed() const { return communicator_.distributed(); }
+  [[nodiscard]] bool distributed() const { return distributed_; }  // Also if the vector does not tell.
   [[nodiscard]] bool contiguous() const { return !operations_; }
   [[nodiscard]] std::size_t local_size() const { return local_size_; }
   [[nodiscard]] double global_size() const { return global_size_; }  // 0 if the vector does not tell.
@@ -67,20 +69,22 @@ class NVectorSpace {
 
   template <std::size_t Sums = 0, class Formula>
   std::array<double, Sums> sweep(const Formula& formula) {
-    std::array<double, Sums> sums = operations_
-                                        ? sweep_by_operations<Sums>(formula)
-                                        : sweep_contiguous<double, Sums>(local_size_, threads_, formula);
-    if constexpr (Sums > 0) {
-      if (faults.any()) sums.fill(NAN);
-      if (!operations_ || operations_->local()) {
-        ++reductions_;
-        communicator_.sum(sums);
-        for (double& sum : sums) sum *= share_;
-      } else if (distributed() && any_fault()) {
-        sums.fill(NAN);
-      }
-    }
+    std::array<double, Sums> sums = partial_sweep<Sums>(formula);
+    if constexpr (Sums > 0) total(sums);
     return sums;
+  }
+
+  // The two halves of a sweep, so that the sums of several can share one reduction.
+  template <std::size_t Sums, class Formula>
+  std::array<double, Sums> partial_sweep(const Formula& formula) {
+    return operations_ ? sweep_by_operations<Sums>(formula)
+                       : sweep_contiguous<double, Sums>(local_size_, threads_, formula);
+  }
+
+  void total(std::span<double> sums) {
+    if (distributed_ || operations_ || faults.any()) return total_with_faults(sums);
+    ++reductions_;
+    for (double& sum : sums) sum *= share_;
   }
 
   template <std::size_t Sums = 0, class Formula>
@@ -105,11 +109,14 @@ class NVectorSpace {
     return e.sums;
   }
 
-  bool any_fault();
+  void total_with_faults(std::span<double> sums);
+  int worst_severity();
 
   Owned<N_Vector> prototype_;
   Communicator communicator_;
   std::optional<VectorOperations> operations_;
+  Owned<N_Vector> messenger_;  // Carries faults where the vector hides its communicator.
+  bool distributed_;
   std::size_t local_size_ = 0;
   double global_size_ = 0;
   double share_ = 0;

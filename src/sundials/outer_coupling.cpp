@@ -2,6 +2,8 @@
 
 #include <nvector/nvector_manyvector.h>
 
+#include <tuple>
+
 #if OBRECHKOFF_HAVE_MPI
 #include <nvector/nvector_mpimanyvector.h>
 #endif
@@ -10,17 +12,30 @@ namespace obrechkoff::detail {
 
 OuterCoupling::OuterCoupling(Engine& engine, const Callbacks& callbacks)
     : engine_(engine), space_(engine.space), callbacks_(callbacks) {
+  require_no_mass();
   for (NVector& vector : scratch_) vector = space_.vector();
+}
+
+void OuterCoupling::require_no_mass() const {
+  require(!callbacks_.has_mass(), "a stepper cannot take a mass matrix: the outer method needs w' itself");
+}
+
+// An array may be wrapped otherwise than y, as the serial parts of an MPIManyVector are.
+NVector OuterCoupling::half(N_Vector part, const char* name) const {
+  const auto array = LocalArray::of(part);
+  if (array && space_.contiguous() && array->size == space_.local_size() && array->data != nullptr)
+    return {part, array->data};
+  return space_.borrow(part, message("a part of ", name).c_str());
 }
 
 // The halves of one array have no handles, so only sweeps may touch them.
 std::array<NVector, 2> OuterCoupling::halves(N_Vector w, const char* name) const {
-  require(w != nullptr, name, " is null");
+  require(w != nullptr && w->ops != nullptr, name, " is null");
   const auto two = [&](sunindextype count, auto part) -> std::array<NVector, 2> {
     require(count == 2, name, " must have the two parts y and y', but has ", count);
-    return {space_.borrow(part(w, 0), name), space_.borrow(part(w, 1), name)};
+    return {half(part(w, 0), name), half(part(w, 1), name)};
   };
-  const N_Vector_ID kind = w->ops->nvgetvectorid != nullptr ? N_VGetVectorID(w) : SUNDIALS_NVEC_CUSTOM;
+  const N_Vector_ID kind = kind_of(w);
   if (kind == SUNDIALS_NVEC_MANYVECTOR)
     return two(N_VGetNumSubvectors_ManyVector(w), N_VGetSubvector_ManyVector);
 #if OBRECHKOFF_HAVE_MPI
@@ -33,6 +48,7 @@ std::array<NVector, 2> OuterCoupling::halves(N_Vector w, const char* name) const
   const std::size_t size = space_.local_size();
   require(array->size == 2 * size, name, " must hold y and then y', ", 2 * size, " values, but has ",
           array->size);
+  require(array->data != nullptr || size == 0, name, " has no data array");
   N_Vector none = nullptr;
   return {NVector(none, array->data), NVector(none, array->data + size)};
 }
@@ -51,14 +67,33 @@ void OuterCoupling::write(const NVector& y, const NVector& v, N_Vector w, const 
 
 void OuterCoupling::reset(double t, N_Vector w, bool continued) {
   const auto parts = halves(w, "the outer state");
-  engine_.reset(t, parts[0], parts[1], continued);
+  space_.copy(parts[1], scratch_[0]);
+  drift_.add(space_, t, 1, scratch_[0]);
+  engine_.reset(t, parts[0], scratch_[0], continued);
 }
 
+// v stays, so y' jumps with the drift.
 void OuterCoupling::set_forcing(const OuterForcing& forcing) {
-  drift_ = push_ = force_ = {};
+  if (forcing.vectors.empty() && drift_.terms.empty()) return;
+  const auto& state = engine_.driver.result();
+  const NVector& velocity = scratch_[0];
+  space_.copy(state.v, velocity);
+  drift_.add(space_, state.t, -1, velocity);
+  copy_forcing(forcing);
+  drift_.add(space_, state.t, 1, velocity);
+  try {
+    engine_.reset(state.t, state.y, velocity, true);
+  } catch (const Error&) {
+    drift_ = push_ = force_ = {};
+    fail(OBR_ILL_INPUT, "the forcing is not finite at t = ", state.t);
+  }
+}
+
+void OuterCoupling::copy_forcing(const OuterForcing& forcing) {
   const std::size_t count = forcing.vectors.size();
-  require(count <= 1 || (forcing.scale != 0 && std::isfinite(forcing.scale)),
-          "the time scale of the forcing is ", forcing.scale);
+  require(count <= 1 || (forcing.scale != 0 && std::isfinite(forcing.scale + forcing.shift)),
+          "the forcing has the time scale ", forcing.scale, " and the shift ", forcing.shift);
+  for (N_Vector vector : forcing.vectors) std::ignore = halves(vector, "the forcing");
   for (auto* terms : {&drift_terms_, &push_terms_, &force_terms_}) {
     while (terms->size() < count) terms->push_back(space_.vector());
   }
@@ -76,47 +111,65 @@ void OuterCoupling::set_forcing(const OuterForcing& forcing) {
   force_ = {std::span(force_terms_).first(count), forcing.shift, forcing.scale};
 }
 
-// From v to y', or back.
-void OuterCoupling::shift_velocity(double sign) {
-  if (drift_.terms.empty()) return;
-  const auto& state = engine_.driver.result();
-  space_.copy(state.v, scratch_[0]);
-  drift_.add(space_, state.t, sign, scratch_[0]);
-  engine_.reset(state.t, state.y, scratch_[0], true);
+void OuterCoupling::cross(double t, double tout, const OuterForcing& forcing, N_Vector w) {
+  copy_forcing(forcing);
+  const auto drop_forcing = [&] { drift_ = push_ = force_ = {}; };
+  try {
+    reset(t, w);
+    advance(tout, false, w);
+  } catch (...) {
+    drop_forcing();
+    throw;
+  }
+  drop_forcing();
 }
 
-double OuterCoupling::advance(double tout, const std::optional<double>& stop, bool one_step, N_Vector w) {
-  require(!callbacks_.has_mass(), "a stepper cannot take a mass matrix: the outer method needs w' itself");
+void OuterCoupling::publish(N_Vector w) {
+  const auto& state = engine_.driver.result();
+  space_.copy(state.v, scratch_[0]);
+  drift_.add(space_, state.t, -1, scratch_[0]);
+  write(state.y, scratch_[0], w, "the outer state");
+}
+
+void OuterCoupling::advance(double tout, bool one_step, N_Vector w) {
+  require_no_mass();
+  require_finite(tout, "the output time");
+  std::ignore = halves(w, "the outer state");
   Driver<NVectorSpace>& driver = engine_.driver;
   const auto& state = driver.result();
-  const double way = tout - state.t;
-  const bool stops_first = stop && (*stop - state.t) * way > 0 && (one_step || (tout - *stop) * way > 0);
-  const double end = stops_first ? *stop : tout;
+  if (tout == state.t) return publish(w);
+  if (driver.direction() == (tout > state.t ? -1 : 1)) engine_.reset(state.t, state.y, state.v, true);
+
+  const std::int64_t earlier_steps = driver.context.statistics.steps;
   const auto leave = [&] {
     engine_.problem.forcing = engine_.problem.drift = {};
-    shift_velocity(-1);
+    driver.clear_stop_time();
+    accumulated_error_ +=
+        static_cast<double>(driver.context.statistics.steps - earlier_steps) * driver.context.settings.rtol;
+    publish(w);
   };
-  if (way * driver.direction() < 0) engine_.reset(state.t, state.y, state.v, true);
-  if (way != 0) {
-    shift_velocity(1);
-    engine_.problem.forcing = force_;
-    engine_.problem.drift = drift_;
-    try {
-      if (stops_first || !one_step) driver.set_stop_time(end);
-      // The outer method has no use for our roots.
-      while (driver.evolve(end, one_step) == Status::root) {
-      }
-    } catch (...) {
-      leave();
-      throw;
+  engine_.problem.forcing = force_;
+  engine_.problem.drift = drift_;
+  try {
+    driver.set_stop_time(tout);
+    // The outer method has no use for our roots.
+    while (driver.evolve(tout, one_step) == Status::root) {
     }
+  } catch (...) {
     leave();
+    throw;
   }
-  write(state.y, state.v, w, "the outer state");
-  return state.t;
+  leave();
+}
+
+double OuterCoupling::accumulated_error() const {
+  require(engine_.driver.context.settings.adaptive(),
+          "an outer controller of the tolerance needs adaptive inner steps, but the step is fixed");
+  return accumulated_error_;
 }
 
 void OuterCoupling::slope(double t, N_Vector w, N_Vector out, bool forced) {
+  require_no_mass();
   auto& [y, v, f] = scratch_;
   read(w, "the outer state", y, v);
   engine_.driver.context.force(t, y, v, f);

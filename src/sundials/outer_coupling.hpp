@@ -2,7 +2,6 @@
 // polynomial in t with two halves. Then y' = v + r_y, which is not v, and y'' = f + r_v + r_y'.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "sundials/engine.hpp"
@@ -16,7 +15,7 @@ struct OuterForcing {
   double scale = 0;
 };
 
-// Between calls, the engine holds [y; v].
+// The engine holds y and y', so its state is [y; v] only while there is no forcing.
 class OuterCoupling {
  public:
   OuterCoupling(Engine& engine, const Callbacks& callbacks);
@@ -26,8 +25,17 @@ class OuterCoupling {
   // Copies it, as the outer method reuses its vectors.
   void set_forcing(const OuterForcing& forcing);
 
-  // Goes to `tout`, or one step toward it, but not beyond `stop`. Returns the time that w then belongs to.
-  double advance(double tout, const std::optional<double>& stop, bool one_step, N_Vector w);
+  // Takes w from t to `tout` under a forcing that holds for this interval alone.
+  void cross(double t, double tout, const OuterForcing& forcing, N_Vector w);
+
+  [[nodiscard]] double time() const { return engine_.driver.result().t; }
+
+  // A bound on the error that an outer controller sees: each step has passed the tolerance.
+  void forget_error() { accumulated_error_ = 0; }
+  [[nodiscard]] double accumulated_error() const;
+
+  // Goes to `tout`, or one step toward it. Then, and after a failure too, w is the state at time().
+  void advance(double tout, bool one_step, N_Vector w);
 
   // Leaves the state alone.
   void slope(double t, N_Vector w, N_Vector out, bool forced);
@@ -36,7 +44,10 @@ class OuterCoupling {
   [[nodiscard]] std::array<NVector, 2> halves(N_Vector w, const char* name) const;
   void read(N_Vector w, const char* name, const NVector& y, const NVector& v);
   void write(const NVector& y, const NVector& v, N_Vector w, const char* name);
-  void shift_velocity(double sign);
+  [[nodiscard]] NVector half(N_Vector part, const char* name) const;
+  void require_no_mass() const;
+  void copy_forcing(const OuterForcing& forcing);
+  void publish(N_Vector w);
 
   Engine& engine_;
   NVectorSpace& space_;
@@ -48,6 +59,7 @@ class OuterCoupling {
   Forcing drift_;
   Forcing push_;
   Forcing force_;
+  double accumulated_error_ = 0;
 };
 
 }  // namespace obrechkoff::detail

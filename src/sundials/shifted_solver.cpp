@@ -1,5 +1,11 @@
 #include "sundials/shifted_solver.hpp"
 
+#include <sunlinsol/sunlinsol_pcg.h>
+#include <sunlinsol/sunlinsol_spbcgs.h>
+#include <sunlinsol/sunlinsol_spfgmr.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
+#include <sunlinsol/sunlinsol_sptfqmr.h>
+
 #include <cmath>
 
 #include "sundials/matrices.hpp"
@@ -14,6 +20,10 @@ constexpr Routine factor_routine{"the setup of the linear solver", OBR_LSETUP_FA
 
 bool is_near(double value, double used) {
   return value == used || (value / used > 0.6 && value / used < 1.6);
+}
+
+SUNLinearSolver_ID id_of(SUNLinearSolver solver) {
+  return solver->ops->getid != nullptr ? SUNLinSolGetID(solver) : SUNLINEARSOLVER_CUSTOM;
 }
 
 ShiftedSolver& self(void* data) { return *static_cast<ShiftedSolver*>(data); }
@@ -33,6 +43,7 @@ ShiftedSolver::ShiftedSolver(LinearModel& model)
   if (!iterative_) return;
   scratch_ = space_.vector();
   if (model.damped()) velocity_ = space_.vector();
+  if (preconditioned_) head_start_ = space_.vector();
   length_ = space_.global_size();
   if (length_ == 0) {
     N_VConst(1, scratch_);
@@ -55,10 +66,14 @@ void ShiftedSolver::connect() {
 }
 
 Setup ShiftedSolver::setup(const Point& point, double gamma, double delta) {
+  // Newton's iteration does not notice an old preconditioner; the linear one does.
+  if (++age_ > 20 && fell_short_ && preconditioned_ && !callbacks_.linear) model_.mark_stale();
   const bool renew = model_.stale();
   const bool refactor = renew || !is_near(gamma, factored_gamma_) || !is_near(delta, factored_delta_);
-  // Products follow the solution at no cost; a matrix stays where it was formed.
-  if (renew || !(model_.has_matrices() || (callbacks_.linear && !refactor))) {
+  // Products follow the solution at little cost; a matrix stays where it was formed. Differences must follow
+  // even a linear f, whose load may have changed since.
+  const bool has_products = callbacks_.times != nullptr || callbacks_.damped_times != nullptr;
+  if (renew || !(model_.has_matrices() || (callbacks_.linear && has_products && !refactor))) {
     if (const Failure failure = model_.move_to(point); failure != Failure::none) return {failure, true};
   }
   if (refactor || !matrix_) {
@@ -76,7 +91,11 @@ Setup ShiftedSolver::setup(const Point& point, double gamma, double delta) {
     factored_gamma_ = gamma;
     factored_delta_ = delta;
   }
-  if (renew) model_.mark_renewed();
+  if (renew) {
+    model_.mark_renewed();
+    age_ = 0;
+    fell_short_ = false;
+  }
   return {Failure::none, renew || preconditioner_current_ || !(matrix_ || preconditioned_)};
 }
 
@@ -111,7 +130,7 @@ Failure ShiftedSolver::factor() {
   space_.faults.run(factor_routine, model_.t, [&] {
     const bool first = initialised_pattern_ != model_.pattern_version();
     int flag = attempt();
-    if (solver_->ops->getid != nullptr && SUNLinSolGetID(solver_) == SUNLINEARSOLVER_KLU) {
+    if (id_of(solver_) == SUNLINEARSOLVER_KLU) {
       if (flag != 0 && !first) flag = attempt();
       // KLU calls a singular matrix fatal, although another step would cure it.
       return std::abs(flag);
@@ -121,31 +140,107 @@ Failure ShiftedSolver::factor() {
   return space_.diagnose();
 }
 
-void ShiftedSolver::solve(const NVector& b, const NVector& x, double reduction) {
-  double tolerance = 0;
-  if (iterative_) {
-    connect();
-    const NVector& weights = model_.context.weights.vector();
-    // The solver measures the residual with or without the preconditioner, and does not say which.
-    double norm = space_.norm(b, weights);
-    if (preconditioned_ && norm > 0) {
-      precondition(b, x, reduction * norm * std::sqrt(length_), SUN_PREC_LEFT);
-      const double preconditioned = space_.norm(x, weights);
-      if (!(preconditioned >= norm)) norm = preconditioned;
-    }
-    if (!(norm > 0 && norm < infinity)) return space_.copy(b, x);
-    tolerance = reduction * norm * std::sqrt(length_);
-    if (solver_->ops->setscalingvectors != nullptr) {
-      SUNLinSolSetScalingVectors(solver_, weights, weights);
-    } else {
-      tolerance /= space_.norm(weights);
-    }
-    N_VConst(0, x);
-    SUNLinSolSetZeroGuess(solver_, SUNTRUE);
+std::optional<int> ShiftedSolver::side() const {
+  if (!preconditioned_) return SUN_PREC_NONE;
+  void* content = solver_->content;
+  switch (id_of(solver_)) {
+    case SUNLINEARSOLVER_SPGMR:
+      return static_cast<SUNLinearSolverContent_SPGMR>(content)->pretype;
+    case SUNLINEARSOLVER_SPBCGS:
+      return static_cast<SUNLinearSolverContent_SPBCGS>(content)->pretype;
+    case SUNLINEARSOLVER_SPTFQMR:
+      return static_cast<SUNLinearSolverContent_SPTFQMR>(content)->pretype;
+    case SUNLINEARSOLVER_SPFGMR:
+      return static_cast<SUNLinearSolverContent_SPFGMR>(content)->pretype != SUN_PREC_NONE ? SUN_PREC_RIGHT
+                                                                                           : SUN_PREC_NONE;
+    case SUNLINEARSOLVER_PCG:
+      return static_cast<SUNLinearSolverContent_PCG>(content)->pretype != SUN_PREC_NONE ? SUN_PREC_LEFT
+                                                                                        : SUN_PREC_NONE;
+    default:
+      return std::nullopt;
   }
+}
+
+bool ShiftedSolver::can_approximate() const {
+  return iterative_ && side().value_or(SUN_PREC_BOTH) != SUN_PREC_BOTH;
+}
+
+void ShiftedSolver::approximate(const NVector& b, const NVector& x) {
+  ++model_.statistics.iterations;
+  const int where = side().value_or(SUN_PREC_NONE);
+  if (where == SUN_PREC_NONE) return space_.copy(b, x);
+  precondition(b, x, last_tolerance_, where);
+}
+
+void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x, double reduction) {
+  if (!iterative_) {
+    for (std::size_t i = 0; i < b.size(); ++i) run(b[i], x[i], 0);
+    return;
+  }
+  connect();
+  const NVector& weights = model_.context.weights.vector();
+  const bool scales = solver_->ops->setscalingvectors != nullptr;
+  if (scales) SUNLinSolSetScalingVectors(solver_, weights, weights);
+  const double to_tolerance = reduction * std::sqrt(length_);
+  const auto measure = [&](std::span<const NVector> vectors) {
+    std::array<double, stage_count> squares{};
+    for (std::size_t i = 0; i < vectors.size(); ++i) {
+      squares[i] = space_.partial_sweep<1>([&](auto& e) {
+        const auto value = e.get(vectors[i]);
+        e.add_square(0, scales ? value * e.get(weights) : value);
+      })[0];
+    }
+    space_.total(squares);
+    for (double& square : squares) square = to_tolerance * root(square);
+    return squares;
+  };
+
+  auto tolerances = measure(b);
+  const auto solvable = [&](std::size_t i) { return tolerances[i] > 0 && tolerances[i] < infinity; };
+  // With a left preconditioner, all but PCG measure what it makes of the residual. An unknown solver gets the
+  // tighter of the two tolerances.
+  const std::optional<int> where = side();
+  const bool left =
+      (where == SUN_PREC_LEFT || where == SUN_PREC_BOTH) && id_of(solver_) != SUNLINEARSOLVER_PCG;
+  if (left || !where) {
+    for (std::size_t i = 0; i < b.size(); ++i) {
+      if (solvable(i)) precondition(b[i], x[i], tolerances[i], SUN_PREC_LEFT);
+    }
+    const auto after = measure(x);
+    for (std::size_t i = 0; i < b.size(); ++i) {
+      if (solvable(i) && (left || !(after[i] >= tolerances[i]))) tolerances[i] = after[i];
+    }
+  }
+  for (std::size_t i = 0; i < b.size(); ++i) {
+    if (solvable(i)) {
+      has_head_start_ = left;
+      last_tolerance_ = tolerances[i];
+      iterate(b[i], x[i], tolerances[i]);
+    } else {
+      // Passes on a NaN, wherever it arose.
+      space_.combine(tolerances[i] == 0 ? 1 : NAN, b[i], 0, b[i], x[i]);
+    }
+  }
+}
+
+void ShiftedSolver::iterate(const NVector& b, const NVector& x, double tolerance) {
+  if (has_head_start_) space_.copy(x, head_start_);
+  N_VConst(0, x);
+  SUNLinSolSetZeroGuess(solver_, SUNTRUE);
+  run(b, x, tolerance);
+  has_head_start_ = false;
+}
+
+void ShiftedSolver::run(const NVector& b, const NVector& x, double tolerance) {
   space_.call(solver_routine, model_.t, [&] {
     const int flag = SUNLinSolSolve(solver_, matrix_.get(), x, b, tolerance);
     if (solver_->ops->numiters != nullptr) model_.statistics.iterations += SUNLinSolNumIters(solver_);
+    fell_short_ = fell_short_ || flag == SUNLS_RES_REDUCED || flag == SUNLS_CONV_FAIL;
+    // Some solvers leave x at zero when they meet a NaN, which would hide the cause.
+    if (iterative_ && flag != 0 && solver_->ops->resnorm != nullptr &&
+        !std::isfinite(SUNLinSolResNorm(solver_))) {
+      N_VConst(NAN, x);
+    }
     // An unfinished iteration only slows the one around it, which has a test of its own.
     return space_.faults.any() || (iterative_ && flag > 0) ? 0 : flag;
   });
@@ -189,8 +284,8 @@ int ShiftedSolver::prepare_preconditioner() noexcept {
 
 // A solver that was built for a preconditioner but has none gets the identity.
 int ShiftedSolver::precondition(N_Vector r, N_Vector z, double tolerance, int side) noexcept {
-  if (!preconditioned_) {
-    N_VScale(1, r, z);
+  if (std::exchange(has_head_start_, false) || !preconditioned_) {
+    N_VScale(1, preconditioned_ ? head_start_ : r, z);
     return 0;
   }
   const Callbacks& c = callbacks_;

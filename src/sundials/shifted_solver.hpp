@@ -23,9 +23,20 @@ class ShiftedSolver {
 
   // An iterative solver reduces the residual by `reduction`. Failures of callbacks stay in the space's
   // faults.
-  void solve(const NVector& b, const NVector& x, double reduction);
+  void solve(const NVector& b, const NVector& x, double reduction) { solve({&b, 1}, {&x, 1}, reduction); }
+
+  // Up to six systems, whose norms share one reduction.
+  void solve(std::span<const NVector> b, std::span<const NVector> x, double reduction);
+
+  // The preconditioner of an iterative solver alone, which takes no reduction.
+  [[nodiscard]] bool can_approximate() const;
+  void approximate(const NVector& b, const NVector& x);
 
  private:
+  // Where the solver applies the preconditioner, as a SUN_PREC_ value; absent if it does not tell.
+  [[nodiscard]] std::optional<int> side() const;
+  void iterate(const NVector& b, const NVector& x, double tolerance);
+  void run(const NVector& b, const NVector& x, double tolerance);
   Failure factor();
   void assemble();
   void connect();
@@ -43,6 +54,11 @@ class ShiftedSolver {
   Owned<SUNMatrix> matrix_;
   NVector scratch_;
   NVector velocity_;
+  NVector head_start_;  // The preconditioner's answer to b, if the solver is about to ask for it.
+  bool has_head_start_ = false;
+  bool fell_short_ = false;  // An iteration has missed its tolerance since the preconditioner was renewed.
+  int age_ = 0;
+  double last_tolerance_ = 0;
   double length_ = 0;
   double gamma_ = 0;
   double delta_ = 0;

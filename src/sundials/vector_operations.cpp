@@ -22,6 +22,7 @@ Term& Term::operator=(const Term& other) {
 
 VectorOperations::VectorOperations(N_Vector prototype, bool local) : ones_(clone(prototype)), local_(local) {
   N_VConst(1, ones_.get());
+  if (!local && ones_->ops->nvdotprod != nullptr) length_ = N_VDotProd(ones_.get(), ones_.get());
 }
 
 // Slots with storage are kept for results, so that the pool stays small.
@@ -88,13 +89,16 @@ Term VectorOperations::inverse(const Term& x) {
   return result;
 }
 
+// Before a sum, the scale goes into the vector: it may be what keeps the products in range.
+Term VectorOperations::unscaled(const Term& x) {
+  if (x.scale_ == 1) return x;
+  Term result = temporary(1);
+  N_VScale(x.scale_, x.vector(), result.vector());
+  return result;
+}
+
 double VectorOperations::square(const Term& x) {
-  // The scale goes in first: it may be what keeps the squares in range.
-  Term scaled = x;
-  if (x.scale_ != 1) {
-    scaled = temporary(1);
-    N_VScale(x.scale_, x.vector(), scaled.vector());
-  }
+  const Term scaled = unscaled(x);
   if (local_) return N_VWSqrSumLocal(scaled.vector(), ones_.get());
   ++reductions_;
   const double norm = N_VWrmsNorm(scaled.vector(), ones_.get());
@@ -102,7 +106,11 @@ double VectorOperations::square(const Term& x) {
 }
 
 double VectorOperations::inner_product(const Term& a, const Term& b) {
-  if (local_) return a.scale_ * b.scale_ * N_VDotProdLocal(a.vector(), b.vector());
+  if (local_) return N_VDotProdLocal(unscaled(a).vector(), unscaled(b).vector());
+  if (ones_->ops->nvdotprod != nullptr) {
+    ++reductions_;
+    return N_VDotProd(unscaled(a).vector(), unscaled(b).vector()) / length_;
+  }
   // A dot product is not among the required operations, so it comes from norms, of vectors made equally long.
   const double a_norm = std::sqrt(square(a));
   const double b_norm = std::sqrt(square(b));

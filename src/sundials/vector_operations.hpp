@@ -57,6 +57,7 @@ class VectorOperations {
 
   std::size_t free_slot(bool with_storage);
   Term temporary(double scale);
+  Term unscaled(const Term& x);
   Term sum(const Term& a, double sign, const Term& b);
   Term product(const Term& a, const Term& b);
   Term shifted(const Term& x, double constant);
@@ -64,6 +65,7 @@ class VectorOperations {
   Owned<N_Vector> ones_;
   std::vector<Slot> slots_;
   bool local_;
+  double length_ = 0;
   long reductions_ = 0;
 };
 
