@@ -100,7 +100,7 @@ class Scalar {
   OBRECHKOFF_FUNCTION(cbrt, pow(cbrt(x), -2) / 3)
   OBRECHKOFF_FUNCTION(exp, exp(x))
   OBRECHKOFF_FUNCTION(expm1, exp(x))
-  OBRECHKOFF_FUNCTION(exp2, exp(x * log(Real(2))) * log(Real(2)))
+  OBRECHKOFF_FUNCTION(exp2, exp(log(Real(2)) * x) * log(Real(2)))
   OBRECHKOFF_FUNCTION(log, 1 / x)
   OBRECHKOFF_FUNCTION(log1p, 1 / (1 + x))
   OBRECHKOFF_FUNCTION(log2, 1 / (x * log(Real(2))))
