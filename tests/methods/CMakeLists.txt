@@ -1,0 +1,1 @@
+obrechkoff_add_test(test_methods SOURCES fixed_step_test.cpp adaptive_test.cpp LIBRARIES obrechkoff_engine)

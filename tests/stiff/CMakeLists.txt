@@ -1,0 +1,3 @@
+if(OBRECHKOFF_HAVE_KLU)
+  obrechkoff_add_test(test_stiff SOURCES stiff_test.cpp LIBRARIES obrechkoff::obrechkoff)
+endif()
