@@ -50,7 +50,7 @@ double StiffCollocation::choose(const double& wanted, const double& remaining) {
   }
   for (; size > longest; steps *= 2) size /= 2;
   for (; 2 * size <= longest && std::fmod(steps, 2) == 0; steps /= 2) size *= 2;
-  return size;
+  return remaining / steps;
 }
 
 double StiffCollocation::growth(double factor) {

@@ -8,34 +8,39 @@ namespace obrechkoff::detail {
 
 class StepController {
  public:
-  void forget() { last_size_ = 0; }
+  void forget_trend() { last_allowed_ = 0; }
 
-  // With Gustafsson's predictive factor, which sees a close approach coming.
+  // `trend` is how the longest allowed step has changed. A fall is expected to go on (Gustafsson's predictive
+  // factor), which sees a close approach coming. A rise may only be the estimate passing through zero.
   double after_success(double error, double size) {
     const double reserve = margin(error);
-    double factor = safety * reserve;
-    if (last_size_ > 0 && error > small_error) {
-      factor *= std::clamp(size / last_size_ * reserve / last_reserve_, 0.5, 1.0);
+    safety_ = std::min(most_safety, safety_ + 0.002);
+    double factor = safety_ * reserve;
+    if (last_allowed_ > 0) {
+      const double trend = size * reserve / last_allowed_;
+      if (trend < 1 && error > 0.003) factor *= std::max(trend, 0.5);
+      if (trend > 1 && reserve < 2.5) factor /= std::sqrt(trend);
     }
-    last_size_ = size;
-    last_reserve_ = std::min(reserve, small_error_margin);
+    last_allowed_ = size * std::min(reserve, 9.0);
     return factor;
   }
 
-  static double after_rejection(double error) { return std::clamp(safety * margin(error), 0.2, 0.8); }
+  // Each rejection makes the steps that follow more cautious, until about one in twenty fails.
+  double after_rejection(double error) {
+    safety_ = std::max(0.55, safety_ - 0.04);
+    return std::clamp(safety_ * margin(error), 0.2, 0.8);
+  }
 
  private:
-  static constexpr double safety = 0.8;
-  static constexpr double small_error = 0.01;
-  static constexpr double small_error_margin = 1.425;
+  static constexpr double most_safety = 0.8;
 
   // Single precision is plenty, and faster.
   static double margin(double error) {
     return std::pow(static_cast<float>(std::clamp(error, 1e-30, 1e30)), -1.0F / 13);
   }
 
-  double last_size_ = 0;
-  double last_reserve_ = 1;
+  double safety_ = most_safety;
+  double last_allowed_ = 0;
 };
 
 // A fixed step is the user's choice, but an answer that it has spoilt must not pass in silence.

@@ -57,8 +57,9 @@ class Marcher {
     last_ = {};
     last_.start = last_.end = {t, Real(0)};
     origin_ = length(t);
-    controller_.forget();
+    controller_.forget_trend();
     if (continued) return;
+    controller_ = {};
     wanted_ = last_size_ = 0;
     context_.longest_step = 0;
     watch_ = {};
@@ -129,7 +130,7 @@ class Marcher {
                         size),
                 true);
       }
-      wanted_ = size * (inaccurate ? StepController::after_rejection(attempt.error) : 0.3);
+      wanted_ = size * (inaccurate ? controller_.after_rejection(attempt.error) : 0.3);
       // Where f is rough the error falls far more slowly than the order promises.
       if (rejections > 2) wanted_ = std::min(wanted_, Real(0.4 * size));
     }

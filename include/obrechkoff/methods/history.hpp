@@ -93,10 +93,13 @@ class History {
   }
 
   void output(const Real& offset, Vector& y, Vector& v) {
-    if (offset == 0) {
+    const Real place = offset / current->scale;
+    if (length(place) * length(place) <= epsilon<Real>()) {
+      const Real rate = 1 / current->scale;
       context_.space.sweep([&](auto& e) {
-        e.set(y, e.get(current->d[0]));
-        e.set(v, e.get(current->d[1]) * Real(1 / current->scale));
+        const auto slope = e.get(current->d[1]);
+        e.set(y, e.get(current->d[0]) + slope * place);
+        e.set(v, (slope + e.get(current->d[2]) * place) * rate);
       });
       return;
     }

@@ -283,7 +283,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   static constexpr double per_stage =
       0.408248290463863;  // From a sum over six stages to their mean: 1/sqrt(6).
-  static constexpr double iteration_share = 0.02;
+  static constexpr double iteration_share = 0.007;
 
   Stages forces_;
   Stages positions_;

@@ -26,6 +26,7 @@ class TwoStep final : public Stepper<Space> {
     starter_.start(y, v, continued);
     starter_is_current_ = true;
     last_was_collocation_ = true;
+    if (!continued) steps_to_wait_ = noisy_wait_ = 1;
     drop_history(1);
     convergence_.forget_rate();
     if (continued) return;
@@ -59,7 +60,7 @@ class TwoStep final : public Stepper<Space> {
     // Collocation allows longer steps than the formulas that take over from it.
     if (last_was_collocation_) return std::clamp(factor / 3, std::min(factor, 1.0), 4.0);
     if (factor < 0.9) return factor;
-    return factor >= 1.4 && equal_steps_ >= 2 ? std::min(factor, 2.0) : 1;
+    return factor >= 1.3 && equal_steps_ >= 2 ? std::min(factor, 2.0) : 1;
   }
 
   Attempt attempt(const Step<Real>& step) override {
@@ -77,6 +78,12 @@ class TwoStep final : public Stepper<Space> {
       // Interpolation across a jump of f would spread it over the steps that follow.
       const bool rough = adaptive && (result.error > 1e4 || ++failures_ > 3);
       if (rough || lacks_derivatives) drop_history(2);
+      // Noise in f would shorten the step without end, and collocation does not amplify it.
+      if (adaptive && result.error > 0.01 && result.error <= 1e4 && equation_.error_is_noise()) {
+        noisy_wait_ = std::min(2 * noisy_wait_, 4096);
+        drop_history(noisy_wait_);
+        return {Failure::unstable};
+      }
       if (!lacks_derivatives) return result;
       trial_is_collocation_ = true;
     }
@@ -95,7 +102,7 @@ class TwoStep final : public Stepper<Space> {
     if (trial_is_collocation_) {
       starter_.accept(step);
       has_history_ = false;
-      --steps_to_wait_;
+      steps_to_wait_ = std::max(0, steps_to_wait_ - 1);
       smooth_length_ += length(step.h);
     } else {
       equation_.commit();
@@ -124,22 +131,23 @@ class TwoStep final : public Stepper<Space> {
   }
 
  private:
-  // The formulas are stable up to lambda h = 3.13.
-  static constexpr double fixed_phase_limit = 3.12;
+  // The formulas are stable up to lambda h = 3.13, or 3.06 with the least favourable fit that is accepted.
+  static constexpr double fixed_phase_limit = 3.05;
   static constexpr double adaptive_phase_limit = 2.9;
-  static constexpr double iteration_share = 0.005;
+  static constexpr double iteration_share = 0.001;
 
   struct Stability {
     double frequency = 0;
     int age = 0;
     int interval = 0;
     bool binding = false;
-    int held_back = 0;
+    std::int64_t held_back = 0;
+    bool reported = false;
   };
 
   void drop_history(int steps_to_wait) {
     has_history_ = false;
-    steps_to_wait_ = steps_to_wait;
+    steps_to_wait_ = std::max(steps_to_wait_, steps_to_wait);
     smooth_length_ = 0;
   }
 
@@ -200,7 +208,10 @@ class TwoStep final : public Stepper<Space> {
            ", and the two-step method needs h < ", rounded(3 / stability_.frequency),
            "; shorten the step, or use collocation with a linear solver");
     }
-    if (stability_.binding && equation_.squared_phase() < 0.1 && ++stability_.held_back == 50) {
+    // Only an estimate that has been renewed several times in a row counts: an orbit leaves its pericentre.
+    const bool held_back = phase > 2 && equation_.squared_phase() < 0.1;
+    stability_.held_back = held_back ? stability_.held_back + 1 : 0;
+    if (stability_.held_back == 300 && !std::exchange(stability_.reported, true)) {
       context_.problem.warn(message("stiffness limits the step at t = ", step.start.time,
                                     ": the problem has a frequency near ", rounded(stability_.frequency),
                                     ", far above that of the solution; ",
@@ -239,7 +250,8 @@ class TwoStep final : public Stepper<Space> {
   bool last_was_collocation_ = true;
   bool trial_is_collocation_ = true;
   bool warned_of_derivatives_ = false;
-  int steps_to_wait_ = 1;
+  int steps_to_wait_ = 1;  // Until the formulas take over.
+  int noisy_wait_ = 1;
   double smooth_length_ = 0;
   std::int64_t equal_steps_ = 0;
   int failures_ = 0;

@@ -62,23 +62,24 @@ class TwoStepEquation final : public Equation<Space> {
     history_.builder.complete(point_.t, trial);
     const auto& beta = weights_->position;
     const auto& a = weights_->velocity;
-    sums_ = context_.space.template sweep<5>([&](auto& e) {
+    sums_ = context_.space.template sweep<sum_count>([&](auto& e) {
       const auto d2 = e.get(trial.d[2]);
       const auto d4 = e.get(trial.d[4]);
       const auto d6 = e.get(trial.d[6]);
       const auto weight = e.get(context_.weights.vector());
       const auto s = (d6 * beta[4] + d4 * beta[2] + d2 * beta[0]) + e.get(known_[0]);
       const auto u = (d6 * a[2] + d4 * a[1] + d2 * a[0]) + e.get(known_[1]) + s;
-      // The odd derivatives are not used until the next step, but must be seen to exist now.
-      e.add_square(change, (s - e.get(unknown_[0])) * weight + e.get(trial.d[7]) * Real(0));
+      e.add_square(change, (s - e.get(unknown_[0])) * weight);
       e.add_square(change, (u - e.get(unknown_[1])) * weight);
       e.add_square(miss, (s - e.get(guess_[0])) * weight);
       e.add_square(miss, (u - e.get(guess_[1])) * weight);
-      e.add_square(curvature, d2 * weight);
+      e.add_square(second, d2 * weight);
+      e.add_square(highest, (e.abs(d6) + e.abs(e.get(trial.d[7]))) * weight);
       const auto [y, slope] = place(e, s, u);
       context_.weights.measure(e, extent, y, slope, weight);
     });
-    return {root(sums_[change]), size()};
+    // The odd derivatives are not used until the next step, but must be seen to exist now.
+    return {root(Real(sums_[change] + 0 * sums_[highest])), size()};
   }
 
   std::span<Vector> unknown() override { return unknown_; }
@@ -92,16 +93,22 @@ class TwoStepEquation final : public Equation<Space> {
   [[nodiscard]] double size() const { return root(sums_[extent]); }
 
   // (omega h)^2 for the frequency of the solution itself.
-  [[nodiscard]] double squared_phase() const { return root(sums_[curvature]) / size(); }
+  [[nodiscard]] double squared_phase() const { return root(sums_[second]) / size(); }
 
   // The predictor's error is 48 times the corrector's. Its large weights amplify the rounding errors of the
   // towers, and an estimate that believed them would shrink the step without end.
   [[nodiscard]] double error() const {
-    const double noise = (history_.builder.exact() ? 1e5 : 3e7) * epsilon<Real>() * root(sums_[curvature]);
+    const double noise = (history_.builder.exact() ? 5e4 : 2e6) * epsilon<Real>() * root(sums_[second]);
     const double found = root(sums_[miss]);
-    if (context_.settings.adaptive()) return found / (48 / context_.weights.tightening(size()) + noise);
-    return found > noise ? found / (48 * size()) : 0;
+    if (!context_.settings.adaptive()) return found > 10 * noise ? found / (48 * size()) : 0;
+    // Where the floor rules, the ratio is squared, so that mere noise lets the step grow.
+    const double allowed = 48 / context_.weights.tightening(size());
+    const double ratio = found / (allowed + noise);
+    return ratio * (allowed + noise * std::min(1.0, ratio)) / (allowed + noise);
   }
+
+  // No truncation error within the stability range comes near the highest derivatives themselves.
+  [[nodiscard]] bool error_is_noise() const { return sums_[miss] > 1e-6 * sums_[highest]; }
 
   // Corrected less predicted: what the fastest modes dominate. It is valid until the next prediction.
   const Vector& fastest_modes() {
@@ -127,7 +134,7 @@ class TwoStepEquation final : public Equation<Space> {
   }
 
  private:
-  enum Sum : std::size_t { change, miss, curvature, extent };
+  enum Sum : std::size_t { change, miss, second, highest, extent, sum_count = extent + 2 };
 
   template <class Element, class Value>
   std::pair<Value, Value> place(Element& e, const Value& s, const Value& u) {
@@ -149,7 +156,7 @@ class TwoStepEquation final : public Equation<Space> {
   const TwoStepWeights<Real>* weights_ = nullptr;
   const Tower<Space>* back_ = nullptr;
   Linearisation<Space> point_{};
-  std::array<Real, 5> sums_{};
+  std::array<Real, sum_count> sums_{};
 };
 
 }  // namespace obrechkoff::detail

@@ -32,8 +32,9 @@ double length(const Real& x) {
 // The norm that belongs to a mean square.
 template <class Real>
 double root(const Real& mean_square) {
-  using std::sqrt;
-  return static_cast<double>(sqrt(mean_square));
+  // The range of long double holds the square of any double.
+  if constexpr (std::is_same_v<Real, double>) return std::sqrt(mean_square);
+  return static_cast<double>(std::sqrt(static_cast<long double>(mean_square)));
 }
 
 template <class Real>

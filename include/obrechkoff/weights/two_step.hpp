@@ -42,7 +42,7 @@ struct TwoStepWeights {
     };
     // The classical weights reach 0.94, 0.33, 115 and 1150.
     if (below(weights.position, 20) && below(weights.velocity, 20) && below(weights.position_guess, 1e4) &&
-        below(weights.velocity_guess, 1e5)) {
+        below(weights.velocity_guess, 1e5) && weights.is_periodic()) {
       return weights;
     }
     return std::nullopt;
@@ -52,6 +52,23 @@ struct TwoStepWeights {
   using W = Wide<Real>;
   using Basis = FittedBasis<Real, 6>;
   using System = LinearSystem<W, 6>;
+
+  // Repeated frequencies have poles that leave the weights modest but ruin the stability. On y'' = -lambda^2
+  // y, (1) reads y+ + y- = 2 cos(theta) y0, and that cosine must fall steadily over the stable range.
+  [[nodiscard]] bool is_periodic() const {
+    double previous = 1;
+    for (const double phase : {0.5, 1.0, 1.5, 2.0, 2.5, 2.8, 3.0, 3.05}) {
+      const double s = phase * phase;
+      const auto sum = [&](std::size_t j) {
+        const auto beta = [&](std::size_t i) { return static_cast<double>(position[2 * i + j]); };
+        return s * (beta(0) - s * (beta(1) - s * beta(2)));
+      };
+      const double cosine = (1 - sum(1) / 2) / (1 + sum(0));
+      if (!(cosine < previous && cosine >= -1)) return false;
+      previous = cosine;
+    }
+    return true;
+  }
 
   // Even functions about 0 fix (1), a + c and the even b; odd ones fix a - c and the odd b.
   void fit_correctors(const Basis& basis) {
