@@ -54,6 +54,9 @@ class Marcher {
 
   // Unless `continued`, also forgets the step size.
   void place(const Real& t, bool continued) {
+    // Steps that are abandoned part way, as at each bounce of a ball, must not grow without end.
+    if (last_.start.until(t) * last_.end.until(t) < 0 && t != clock().time)
+      wanted_ = std::min(wanted_, magnitude(last_.h));
     last_ = {};
     last_.start = last_.end = {t, Real(0)};
     origin_ = length(t);

@@ -72,8 +72,10 @@ class Collocation : public Stepper<Space> {
   // The polynomial has only order 7, so output takes a step of its own from the start of the last one.
   Failure output(const Real& offset, Vector& y, Vector& v) override {
     const Real share = 1 + offset / last_.h;
-    State<Space>& side = next_;  // Free between attempts.
-    const Failure failure = travel(last_, polynomial_, share, last_pieces_, before_, side);
+    const bool at_start = last_.fresh ? share <= epsilon<Real>() : length(share) <= epsilon<Real>();
+    State<Space>& side = at_start ? before_ : next_;  // The latter is free between attempts.
+    const Failure failure =
+        at_start ? Failure::none : travel(last_, polynomial_, share, last_pieces_, before_, side);
     context_.copy(side.y, y);
     context_.copy(side.v, v);
     return failure;

@@ -58,9 +58,10 @@ class History {
   const Tower<Space>& back(const Step<Real>& step) {
     rescale(*current, step.h);
     back_is_new_ = step.h != previous->span;
+    // Now, because accepting the step must not fail.
+    if (!older_ && (back_is_new_ || context_.settings.adaptive())) older_ = new_tower(context_);
     if (!back_is_new_) return *previous;
 
-    if (!older_) older_ = new_tower(context_);
     // Only y and y' are interpolated: the rest must come from f, or the errors would feed on each other.
     const bool far = magnitude(step.h) > magnitude(previous->span);
     const Tower<Space>& left = far ? *older_ : *previous;
@@ -83,10 +84,7 @@ class History {
   // The trial tower becomes the current one. A fixed step keeps no third tower, which spares the cache.
   void advance() {
     has_older_ = context_.settings.adaptive();
-    if (has_older_ && !back_is_new_) {
-      if (!older_) older_ = new_tower(context_);
-      std::swap(older_, previous);
-    }
+    if (has_older_ && !back_is_new_) std::swap(older_, previous);
     std::swap(previous, current);
     std::swap(current, trial);
     std::swap(residue, trial_residue);

@@ -139,6 +139,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   struct Preconditioning {
     std::array<double, 2> rates{};  // Over h^2: without it, and with it.
     unsigned steps = 0;
+    bool in_use = false;
 
     bool next() {
       const unsigned phase = steps++ % 64;
@@ -157,6 +158,9 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const bool may_precondition = leg.trial && nodes.count > 0 && !damped_ &&
                                   context_.solver.is_plain(*this) && rules_.find(nodes) != nullptr;
     preconditioned_ = may_precondition && preconditioning_.next();
+    // The rate of one iteration says nothing about the other.
+    if (leg.trial && std::exchange(preconditioning_.in_use, preconditioned_) != preconditioned_)
+      convergence_.forget_rate();
     stiffness_ = -nodes.squared[0] / h_squared_;
     guess(leg);
 
