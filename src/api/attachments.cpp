@@ -1,5 +1,10 @@
 // Solvers, matrices and the callbacks that serve them.
 
+#include <sunlinsol/sunlinsol_band.h>
+#include <sunlinsol/sunlinsol_dense.h>
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
+#include <sunnonlinsol/sunnonlinsol_newton.h>
+
 #include "api/memory.hpp"
 #include "sundials/matrices.hpp"
 #include "sundials/stage_solver.hpp"
@@ -21,8 +26,8 @@ void require_damped(ObrechkoffMem mem) {
           "ObrechkoffInitDamped must be called first");
 }
 
-// The stock solvers trust that a matrix is of their kind.
-void require_partner(SUNLinearSolver solver, SUNMatrix matrix) {
+// The stock solvers trust that a matrix is of their kind and size.
+void require_partner(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
   if (solver->ops->getid == nullptr) return;
   const auto need = [&](SUNMatrix_ID kind, const char* name) {
     require(matrix->ops->getid != nullptr && SUNMatGetID(matrix) == kind, "this linear solver needs a ", name,
@@ -32,6 +37,12 @@ void require_partner(SUNLinearSolver solver, SUNMatrix matrix) {
   if (id == SUNLINEARSOLVER_DENSE || id == SUNLINEARSOLVER_LAPACKDENSE) need(SUNMATRIX_DENSE, "dense");
   if (id == SUNLINEARSOLVER_BAND || id == SUNLINEARSOLVER_LAPACKBAND) need(SUNMATRIX_BAND, "band");
   if (id == SUNLINEARSOLVER_KLU || id == SUNLINEARSOLVER_SUPERLUMT) need(SUNMATRIX_SPARSE, "sparse");
+  if ((id != SUNLINEARSOLVER_DENSE && id != SUNLINEARSOLVER_BAND) || y->ops->nvgetlength == nullptr) return;
+  const sunindextype size = id == SUNLINEARSOLVER_DENSE
+                                ? static_cast<SUNLinearSolverContent_Dense>(solver->content)->N
+                                : static_cast<SUNLinearSolverContent_Band>(solver->content)->N;
+  require(size == N_VGetLength(y), "LS was built for ", size, " unknowns, but y has length ",
+          N_VGetLength(y));
 }
 
 void require_solver(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
@@ -43,9 +54,19 @@ void require_solver(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
           "a matrix-embedded linear solver cannot know the system to solve");
   require(type == SUNLINEARSOLVER_DIRECT || y->ops->nvdotprod != nullptr,
           "an iterative linear solver needs the vector operation N_VDotProd");
-  if (matrix != nullptr) return require_partner(solver, matrix);
+  if (matrix != nullptr) return require_partner(solver, matrix, y);
   require(type == SUNLINEARSOLVER_ITERATIVE, "this linear solver needs a matrix, but J is null");
   require(solver->ops->setatimes != nullptr, "a matrix-free linear solver needs SUNLinSolSetATimes");
+}
+
+// A work vector of SUNDIALS' own nonlinear solvers, which would crash on another kind; null for other
+// solvers.
+N_Vector work_vector(SUNNonlinearSolver solver) {
+  if (solver->ops->solve == SUNNonlinSolSolve_Newton)
+    return static_cast<SUNNonlinearSolverContent_Newton>(solver->content)->delta;
+  if (solver->ops->solve == SUNNonlinSolSolve_FixedPoint)
+    return static_cast<SUNNonlinearSolverContent_FixedPoint>(solver->content)->delta;
+  return nullptr;
 }
 
 }  // namespace
@@ -187,7 +208,8 @@ int ObrechkoffSetNonlinearSolver(ObrechkoffMem mem, SUNNonlinearSolver NLS) {
             "NLS is null or incomplete");
     require(NLS->ops->setctestfn != nullptr,
             "NLS must take a convergence test through SUNNonlinSolSetConvTestFn");
-    require(engine.nonlinear_template != nullptr,
+    N_Vector work = work_vector(NLS);
+    require(engine.nonlinear_template != nullptr && (work == nullptr || is_block_of(work, engine.space)),
             "the unknown is larger than y, so NLS must be built on the vector from "
             "ObrechkoffGetNonlinearTemplate");
     check_clones(engine.space);

@@ -47,6 +47,22 @@ SparseMatrix SparseMatrix::without_zeros() const {
   return result;
 }
 
+SparseMatrix SparseMatrix::with_diagonal() const {
+  SparseMatrix result;
+  const auto add = [&](int row, double value) {
+    result.rows.push_back(row);
+    result.values.push_back(value);
+  };
+  for (int column = 0; column < size(); ++column) {
+    int p = starts[column];
+    for (; p < starts[column + 1] && rows[p] < column; ++p) add(rows[p], values[p]);
+    if (p == starts[column + 1] || rows[p] > column) add(column, 0);
+    for (; p < starts[column + 1]; ++p) add(rows[p], values[p]);
+    result.starts.push_back(static_cast<int>(result.rows.size()));
+  }
+  return result;
+}
+
 double SparseMatrix::diagonal(int column) const {
   const auto end = rows.begin() + starts[column + 1];
   const auto place = std::lower_bound(rows.begin() + starts[column], end, column);

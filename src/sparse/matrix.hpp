@@ -23,6 +23,7 @@ struct SparseMatrix : Pattern {
 
   [[nodiscard]] SparseMatrix transposed() const;
   [[nodiscard]] SparseMatrix without_zeros() const;
+  [[nodiscard]] SparseMatrix with_diagonal() const;  // Stores zeros where it is missing.
   [[nodiscard]] double diagonal(int column) const;
   [[nodiscard]] bool finite() const;
 

@@ -169,6 +169,10 @@ void show(N_Vector view, Parts parts) { content(view).parts = parts; }
 
 Parts parts_of(N_Vector block) { return content(block).parts; }
 
+bool is_block_of(N_Vector vector, const NVectorSpace& space) {
+  return vector->ops->nvclone == clone_block && content(vector).space == &space;
+}
+
 void check_clones(NVectorSpace& space) {
   if (space.faults.severity() == Faults::severity_of(OBR_MEM_FAIL))
     space.faults.resolve(space.faults.severity());

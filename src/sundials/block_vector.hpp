@@ -17,6 +17,7 @@ Owned<N_Vector> make_block_view(NVectorSpace& space);
 void show(N_Vector view, Parts parts);
 
 Parts parts_of(N_Vector block);
+bool is_block_of(N_Vector vector, const NVectorSpace& space);
 
 // SUNDIALS 6 crashes on a null clone, so a clone that lacks memory is made without parts and leaves a fault
 // in its space. This throws that fault, after a solver has been built on a block.

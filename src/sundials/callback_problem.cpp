@@ -76,7 +76,9 @@ void CallbackProblem::derivatives(const double& t, const double& h, Derivatives&
   std::array<double, 8> powers{1};
   for (std::size_t k = 1; k < powers.size(); ++k) powers[k] = powers[k - 1] * h;
   space_.sweep([&](auto& e) {
-    for (std::size_t k = 2; k < powers.size(); ++k) e.set(d[k], e.get(d[k]) * powers[k]);
+    for (std::size_t k = 2; k < 7; ++k) e.set(d[k], e.get(d[k]) * powers[k]);
+    // Of the odd derivatives, the step only checks that the last is finite.
+    e.set(d[7], e.get(d[7]) * powers[7] + (e.get(d[3]) + e.get(d[5])) * 0.0);
   });
 }
 

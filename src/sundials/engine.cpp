@@ -24,7 +24,8 @@ void Engine::reset(double t, const NVector& y, const NVector& v, bool continued)
     space.copy(v, velocity);
   });
   if (continued) return;
-  if (model_) model_->mark_stale();
+  // What the solvers have learnt would change the bits of the next run, and its parameters may differ.
+  if (model_) attachments_changed();
   linear_statistics = {};
   earlier_reductions_ = space.reductions();
 }
@@ -46,6 +47,7 @@ void Engine::check_attachments() const {
   }
   require(c.mass_times == nullptr,
           "a matrix-free M needs a matrix-free solver; with a matrix J, call ObrechkoffSetMassMatrix");
+  require(c.damped_jac == nullptr || c.damping != c.jacobian, "J and D are the same matrix");
   if (is_stock_matrix(c.jacobian)) return;
   require(c.jac != nullptr,
           "differences need a dense, band or sparse J; give a routine with ObrechkoffSetJacFn");

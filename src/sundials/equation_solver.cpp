@@ -25,10 +25,10 @@ Failure SundialsEquationSolver::solve(Equation<NVectorSpace>& equation, Converge
   equation_ = &equation;
   const Parts guess = parts_of(guess_.get());
   for (std::size_t i = 0; i < guess.size(); ++i) space_.copy(equation.unknown()[i], guess[i]);
+  // The equation keeps G at the last point that was tested. The solver's next point is untested, and with
+  // Anderson's acceleration it may be anything once the residuals are rounding errors.
   const Failure failure = nonlinear_->solve(*this, convergence);
-  if (failure != Failure::none) return failure;
-  assign(nonlinear_->correction());
-  if (model_ != nullptr) model_->review(convergence);
+  if (failure == Failure::none && model_ != nullptr) model_->review(convergence);
   return failure;
 }
 
@@ -38,7 +38,7 @@ void SundialsEquationSolver::assign(Parts x) {
   equation_->refresh();
 }
 
-// The change that G makes bounds Newton's update too, as I - gamma J only shortens it.
+// The test looks at the change that G makes, so that no wrong Jacobian can fake convergence.
 void SundialsEquationSolver::residual(Parts x, Parts out) {
   assign(x);
   change_ = equation_->improve();
@@ -59,7 +59,8 @@ Setup SundialsEquationSolver::setup(bool renew) {
 
 // gamma J ds = ds - b comes free from the solve, and gives the change of the second part.
 Failure SundialsEquationSolver::solve(Parts b) {
-  if (!linear_) return Failure::none;
+  // A change at rounding level passes the test that follows, and its update is not used.
+  if (!linear_ || change_.norm <= epsilon<double>() * change_.size) return Failure::none;
   linear_->solve(b[0], solution_, 1e-3);
   const double coupling = equation_->linearisation()->coupling;
   space_.sweep([&](auto& e) {

@@ -33,7 +33,11 @@ LinearModel::LinearModel(Context<NVectorSpace>& integration, const Callbacks& at
       f(context.space.vector()),
       space_(context.space) {
   for (NVector& vector : scratch_) vector = space_.vector();
-  if (callbacks.mass) mass_by_rows_ = callbacks.mass->transposed();
+  if (!callbacks.mass) return;
+  mass_by_rows_ = callbacks.mass->transposed();
+  double sum = 0;
+  for (const double entry : callbacks.mass->values) sum += std::abs(entry);
+  if (sum > 0) typical_mass_ = sum / callbacks.mass->size();
 }
 
 void LinearModel::mark_renewed() {
@@ -55,8 +59,15 @@ Failure LinearModel::move_to(const Point& point) {
   space_.copy(point.y, y);
   if (damped()) space_.copy(point.v, v);
   context.force(t, y, v, f);
-  extents_ = {space_.norm(y), damped() ? space_.norm(v) : 0};
-  if (!std::isfinite(extents_[0] + extents_[1])) return context.problem.explain_nan();
+  const auto sums = space_.sweep<3>([&](auto& e) {
+    e.add_square(0, e.get(y));
+    if (damped()) e.add_square(1, e.get(v));
+    e.add_square(2, e.get(f));
+  });
+  if (!std::isfinite(sums[0] + sums[1] + sums[2])) return context.problem.explain_nan();
+  // Near rest under a load, an increment in proportion to the state would drown in the rounding errors of f.
+  const double speed = 1e-4 * context.longest_step * root(sums[2]) / typical_mass_;
+  extents_ = {std::max(root(sums[0]), speed * context.longest_step), std::max(root(sums[1]), speed)};
   if (has_matrices()) return evaluate_matrices();
 
   const Callbacks& c = callbacks;
@@ -91,33 +102,43 @@ Failure LinearModel::evaluate_matrices() {
   if (!is_stock_matrix(callbacks.jacobian)) return Failure::none;
 
   require_stock_matrix(callbacks.jacobian, space_.local_size(), "J");
-  if (given || jacobian_groups_.empty()) jacobian_ = read_matrix(callbacks.jacobian, "J");
-  if (!given) take_differences(jacobian_, jacobian_groups_, false);
+  if (given) {
+    jacobian_ = read_matrix(callbacks.jacobian, "J");
+  } else {
+    const SparseMatrix pattern = read_matrix(callbacks.jacobian, "J");
+    require(!pattern.rows.empty(),
+            "the sparse J holds no pattern on which to take differences; fill its index arrays or give a "
+            "Jacobian routine");
+    take_differences(pattern, false);
+  }
   if (callbacks.damped_jac != nullptr) {
     damping_ = read_matrix(callbacks.damping, "D");
   } else if (damped()) {
-    if (callbacks.damping != nullptr) {
-      if (damping_groups_.empty()) damping_ = read_matrix(callbacks.damping, "D");
-    } else if (static_cast<const Pattern&>(damping_) != jacobian_) {
-      damping_ = jacobian_;
-      damping_groups_.clear();
-    }
-    take_differences(damping_, damping_groups_, true);
+    take_differences(callbacks.damping != nullptr ? read_matrix(callbacks.damping, "D") : jacobian_, true);
   }
   if (const Failure failure = space_.diagnose(); failure != Failure::none) return failure;
   if (!jacobian_.finite() || !damping_.finite()) return Failure::not_finite;
+  const bool doubtful = given ? context.settings.method == Method::collocation : callbacks.linear;
+  if (doubtful && !checked_ && overstates_slope()) {
+    require(given, "f is not linear, although ObrechkoffSetLinear says so");
+    context.problem.warn(message("at t = ", t, " J is over 100 times the slope of f, which may spoil the ",
+                                 "solution; check the Jacobian routine"));
+  }
+  checked_ = true;
   const SparseMatrix* mass = callbacks.mass ? &*callbacks.mass : nullptr;
   if (pencil_.assign(mass, damped() ? &damping_ : nullptr, jacobian_)) ++pattern_version_;
   estimate_stiffness();
   return Failure::none;
 }
 
-void LinearModel::take_differences(SparseMatrix& matrix, std::vector<std::vector<int>>& groups,
-                                   bool of_velocity) {
-  require(!matrix.rows.empty() || of_velocity,
-          "the sparse J holds no pattern on which to take differences; fill its index arrays or give a "
-          "Jacobian routine");
-  if (groups.empty()) groups = colour_columns(matrix);
+// The user may change the pattern between calls. A diagonal that it forgets would leak into other entries.
+void LinearModel::take_differences(const SparseMatrix& pattern, bool of_velocity) {
+  SparseMatrix& matrix = of_velocity ? damping_ : jacobian_;
+  std::vector<std::vector<int>>& groups = of_velocity ? damping_groups_ : jacobian_groups_;
+  if (SparseMatrix full = pattern.with_diagonal(); static_cast<const Pattern&>(full) != matrix) {
+    groups = colour_columns(full);
+    matrix = std::move(full);
+  }
   const NVector& base = of_velocity ? v : y;
   NVector& moved = scratch_[0];
   NVector& response = scratch_[1];
@@ -135,6 +156,34 @@ void LinearModel::take_differences(SparseMatrix& matrix, std::vector<std::vector
       }
     }
   }
+}
+
+// A Jacobian that is too small makes Newton's method fail, which is seen. One that is far too large makes its
+// updates tiny, which collocation would take for convergence. So the first is compared with f, along a rough
+// direction and, as y may sit on a kink, if need be against it.
+bool LinearModel::overstates_slope() {
+  NVector& moved = scratch_[0];
+  NVector& response = scratch_[1];
+  NVector& predicted = scratch_[2];
+  for (const double side : {100.0, -100.0}) {
+    const double size = side * increment(extents_[0], false);
+    std::fill_n(predicted.data(), jacobian_.size(), 0.0);
+    for (int j = 0; j < jacobian_.size(); ++j) {
+      const double shift = size * (1.5 + std::sin(1e3 * j * j));
+      moved.data()[j] = y.data()[j] + shift;
+      for (int p = jacobian_.starts[j]; p < jacobian_.starts[j + 1]; ++p)
+        predicted.data()[jacobian_.rows[p]] += jacobian_.values[p] * shift;
+    }
+    context.force(t, moved, v, response);
+    const auto sums = space_.sweep<3>([&](auto& e) {
+      e.add_square(0, e.get(predicted));
+      e.add_square(1, e.get(response) - e.get(f));
+      e.add_square(2, e.get(f));
+    });
+    if (std::isnan(sums[1])) space_.diagnose();
+    if (!(root(sums[0]) > 100 * (root(sums[1]) + 1e-13 * root(sums[2])))) return false;
+  }
+  return true;
 }
 
 void LinearModel::estimate_stiffness() {

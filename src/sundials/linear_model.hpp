@@ -69,7 +69,8 @@ class LinearModel {
  private:
   Failure evaluate_matrices();
   bool call_jacobian();
-  void take_differences(SparseMatrix& matrix, std::vector<std::vector<int>>& groups, bool of_velocity);
+  void take_differences(const SparseMatrix& pattern, bool of_velocity);
+  bool overstates_slope();
   void estimate_stiffness();
 
   NVectorSpace& space_;
@@ -83,6 +84,8 @@ class LinearModel {
   std::int64_t pattern_version_ = 0;
   double stiffness_ = 0;
   std::array<double, 2> extents_{};  // Of y and v, for difference products.
+  double typical_mass_ = 1;
+  bool checked_ = false;
   bool stale_ = true;
   int age_ = 0;
 };

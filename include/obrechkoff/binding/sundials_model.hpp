@@ -7,6 +7,7 @@
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <obrechkoff/binding/force_traits.hpp>
 #include <obrechkoff/binding/sparse_layout.hpp>
@@ -26,12 +27,14 @@ inline std::span<double> array_of(N_Vector vector) {
   return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
 }
 
-// visit(row, column, value), row by row.
+// visit(row, column, value), row by row. A derivative that does not exist, as of a norm at zero, counts as
+// zero, which only slows Newton's method.
 template <class Visit>
 void each_entry(const std::vector<Gradient>& rows, const Visit& visit) {
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (const auto& entry : rows[i].entries()) {
-      visit(static_cast<sunindextype>(i), static_cast<sunindextype>(entry.index), entry.derivative);
+      visit(static_cast<sunindextype>(i), static_cast<sunindextype>(entry.index),
+            std::isfinite(entry.derivative) ? entry.derivative : 0);
     }
   }
 }
@@ -58,8 +61,9 @@ void fill_jacobian(F& f, double t, N_Vector y, SUNMatrix matrix) {
   std::vector<Gradient> rows(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) variables[i] = Gradient::variable(values[i], i);
   f(Gradient(t), std::span<const Gradient>(variables), std::span<Gradient>(rows));
-  const SUNMatrix_ID kind = SUNMatGetID(matrix);
+  const SUNMatrix_ID kind = matrix->ops->getid != nullptr ? SUNMatGetID(matrix) : SUNMATRIX_CUSTOM;
   if (kind == SUNMATRIX_SPARSE) return store_sparse(rows, matrix);
+  require(kind == SUNMATRIX_DENSE || kind == SUNMATRIX_BAND, "a generic f needs a dense, band or sparse J");
   each_entry(rows, [&](sunindextype i, sunindextype j, double value) {
     if (kind == SUNMATRIX_DENSE) {
       SM_ELEMENT_D(matrix, i, j) = value;

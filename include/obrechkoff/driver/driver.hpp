@@ -53,10 +53,10 @@ class Driver {
   void reset(const Real& t, bool continued, const Fill& fill) {
     require_finite(t, "the initial time");
     probe_valid_ = false;
+    probe_.t = t;
     fill(probe_.y, probe_.v);
     require(context.weights.start(probe_.y, probe_.v), "the initial position and velocity must be finite");
     std::swap(result_, probe_);
-    result_.t = t;
     stop_.reset();
     marcher_.direction = 0;
     restart(continued);
@@ -143,9 +143,13 @@ class Driver {
     probe_valid_ = false;
     if (near || !accurate) {
       marcher_.stepper->sketch(offset, probe_.y, probe_.v);
-    } else if (const Failure failure = marcher_.stepper->output(offset, probe_.y, probe_.v);
-               failure != Failure::none) {
-      give_up(failure, t, "in the output between steps", false);
+    } else {
+      // There is no step to shorten, but a callback that fails now and then deserves another try.
+      for (int tries = 1;; ++tries) {
+        const Failure failure = marcher_.stepper->output(offset, probe_.y, probe_.v);
+        if (failure == Failure::none) break;
+        if (tries == 3) give_up(failure, t, "in the output between steps", false);
+      }
     }
     probe_.t = t;
     probe_valid_ = near || accurate;
@@ -171,6 +175,7 @@ class Driver {
 
   // False if there is nothing to do.
   bool begin(const Real& tout, bool one_step);
+  void require_progress(const Real& tout, bool one_step) const;
   Status march(const Real& tout, bool one_step);
 
   MakeStepper make_stepper_;
@@ -199,6 +204,7 @@ Status Driver<Space>::evolve(const Real& tout, bool one_step) {
 template <class Space>
 bool Driver<Space>::begin(const Real& tout, bool one_step) {
   require_finite(tout, "the output time");
+  require_progress(tout, one_step);
   if (marcher_.direction == 0) {
     if (tout == result_.t) {
       if (one_step) fail(OBR_TOO_CLOSE, "the output time equals the initial time, so it gives no direction");
@@ -228,7 +234,19 @@ bool Driver<Space>::begin(const Real& tout, bool one_step) {
     marcher_.begin(result_.y, result_.v, probe_.y, stop_);
     begun_ = true;
   }
+  if (roots_) roots_->start(result_.t);
   return true;
+}
+
+// Fixed steps have no limit on their number, so one that is far too short would never return.
+template <class Space>
+void Driver<Space>::require_progress(const Real& tout, bool one_step) const {
+  const Settings<Real>& settings = context.settings;
+  if (settings.adaptive()) return;
+  const bool goes_all_the_way = !one_step && !roots_ && !stop_ && settings.max_steps <= 0;
+  const Real& t = goes_all_the_way && magnitude(tout) > magnitude(internal_time()) ? tout : internal_time();
+  require(settings.fixed_step >= magnitude(t) * epsilon<Real>(), "the fixed step ", settings.fixed_step,
+          " is too short to move the time at t = ", t);
 }
 
 template <class Space>
@@ -236,8 +254,9 @@ Status Driver<Space>::march(const Real& tout, bool one_step) {
   const Settings<Real>& settings = context.settings;
   const std::int64_t most_steps =
       settings.max_steps == 0 && settings.adaptive() ? 10'000'000 : settings.max_steps;
-  const std::optional<Real> output = one_step ? std::nullopt : std::optional(tout);
-  if (roots_) roots_->start(result_.t);
+  // Landing on an output time a rounding error short of the stop time would leave a sliver of a step.
+  const bool at_stop = stop_ && length(Real(*stop_ - tout)) <= 4 * epsilon<Real>() * length(tout);
+  const std::optional<Real> output = one_step || at_stop ? std::nullopt : std::optional(tout);
   for (std::int64_t steps = 0;; ++steps) {
     const Step<Real>& last = marcher_.last();
     const Real& end = last.end.time;

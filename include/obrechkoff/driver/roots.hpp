@@ -61,6 +61,8 @@ class RootFinder {
   std::optional<Real> next(const Real& end, const Real& h, const Real& limit) {
     sign_ = h > 0 ? 1 : -1;
     if (before(scanned_, end)) scan(end);
+    // A bracket that was found for an earlier output time may hold this one.
+    if (pending_ && before(searched_, limit) && before(limit, *pending_)) pending_.reset();
     while (!pending_ && !probes_.empty()) {
       const Real probe = probes_.back();
       evaluate_(probe, true, high_);
