@@ -13,7 +13,7 @@ add_executable(obrechkoff_program
   arguments.cpp console.cpp main.cpp orbit.cpp vibrate.cpp
   models/body_system.cpp models/structure.cpp models/vibration.cpp
   output/csv_writer.cpp output/orbit_figure.cpp output/output_file.cpp output/plot.cpp output/progress.cpp)
-target_link_libraries(obrechkoff_program PRIVATE obrechkoff_readers obrechkoff::obrechkoff CLI11::CLI11)
+target_link_libraries(obrechkoff_program PRIVATE obrechkoff_readers obrechkoff_engine obrechkoff::obrechkoff CLI11::CLI11)
 set_target_properties(obrechkoff_program PROPERTIES OUTPUT_NAME obrechkoff)
 if(OBRECHKOFF_INSTALL)
   install(TARGETS obrechkoff_program)

@@ -42,7 +42,7 @@ struct Range {
 constexpr Range any{"a finite number", [](double) { return true; }};
 constexpr Range positive{"a number above 0", [](double x) { return x > 0; }};
 constexpr Range not_negative{"0 or more", [](double x) { return x >= 0; }};
-constexpr Range tolerance{"at least 1e-16 and below 1", [](double x) { return x >= 1e-16 && x < 1; }};
+constexpr Range tolerance{"at least 1e-15 and below 1", [](double x) { return x >= 1e-15 && x < 1; }};
 constexpr Range dof{"whole numbers from 1 up, such as 1,5,9",
                     [](double x) { return x >= 1 && x <= limits::matrix_order && x == std::floor(x); }};
 

@@ -49,9 +49,10 @@ Vibration::Settings settings_for(const CommonOptions& options, const std::vector
 Schedule even_rows(const CommonOptions& options, const std::vector<Load>& loads, double start, double end) {
   if (options.every) return {start, end, *options.every};
   if (loads.empty()) return {start, end, options.step.value_or(end / 1000)};
-  const std::vector<double>& times = last_to_end(loads).times;
-  const double spacing = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
-  return {std::min(times.back(), end), end, parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing)};
+  const Record& record = last_to_end(loads);
+  const double spacing = record.mean_spacing();
+  const double rounded = parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing);
+  return {std::min(record.times.back(), end), end, std::max(rounded, options.step.value_or(0))};
 }
 
 Panel record_panel(const Load& load, double start, double end) {

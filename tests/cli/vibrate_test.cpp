@@ -192,11 +192,21 @@ TEST_F(Vibrate, LoadOnAMasslessNode) {
   }
 }
 
+TEST_F(Vibrate, LoadThatJumpsWithinAnInstant) {
+  write_chain_with_massless_node();
+  write("f", "0\n5\n0\n");
+  write("h", "0 0\n1 0\n1.000000001 1\n1.5 1\n2 1\n");
+  const Table exact = ModalSolution(matrix("k"), matrix("m")).response({0, 5, 0}, record("h"), {0, 0});
+  EXPECT_LT(relative_error(displacements(run(vibrate + "--load f --history h")), exact), 1e-6);
+}
+
 TEST_F(Vibrate, BadInputNamesItsCause) {
   write_chain_with_massless_node();
   write("a", "0 0\n1 1\n");
   write("two", symmetric + "2 2 2\n1 1 1\n2 2 1\n");
   write("negative", symmetric + "3 3 2\n1 1 1\n3 3 -1\n");
+  write("loose", symmetric + "3 3 4\n1 1 1\n2 2 1\n3 2 -1\n3 3 1\n");
+  write("first", symmetric + "3 3 1\n1 1 1\n");
   write("zero", symmetric + "3 3 0\n");
   write("huge", symmetric + "100000000 100000000 1\n1 1 1\n");
   write("wide", "%%MatrixMarket matrix coordinate real general\n3 4 0\n");
@@ -206,6 +216,7 @@ TEST_F(Vibrate, BadInputNamesItsCause) {
                     {"--stiffness k --mass negative", "negative:4: the mass is negative"},
                     {"--stiffness k --mass zero", "zero: every mass is zero"},
                     {"--stiffness huge --mass huge", "degree of freedom 2 has no stiffness, mass or damping"},
+                    {"--stiffness loose --mass first", "neither mass nor support"},
                     {"--stiffness k", "--mass is required"}});
   expect_bad_input(vibrate, {{"--ground-motion a --dofs 1,4", "--dofs 4 is out of range"},
                              {"--ground-motion a --dofs 0", "--dofs must be whole numbers from 1"},
@@ -218,11 +229,14 @@ TEST_F(Vibrate, BadInputNamesItsCause) {
                              {"--until 1", "nothing sets the structure moving"}});
 }
 
-TEST_F(Vibrate, WarnsOfOneTriangleSavedAsGeneral) {
+TEST_F(Vibrate, WarnsOfSuspectMatrices) {
   write("k", "%%MatrixMarket matrix coordinate real general\n2 2 3\n1 1 2\n2 1 -1\n2 2 3\n");
   write("m", symmetric + "2 2 2\n1 1 1\n2 2 1\n");
   write("v", "1\n0\n");
   EXPECT_THAT(run(vibrate + "--v0 v --until 1 --quiet").err, HasSubstr("k:4: the matrix is not symmetric"));
+  write("m", symmetric + "2 2 3\n1 1 1\n2 1 2\n2 2 1\n");
+  EXPECT_THAT(run(vibrate + "--v0 v --until 1").err,
+              HasSubstr("m:4: this entry makes the matrix indefinite"));
 }
 
 // Chopra, Dynamics of Structures, section 6.4, as quoted in OpenSees' sdofTransient.tcl; in inches.

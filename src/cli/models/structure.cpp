@@ -26,10 +26,21 @@ Matrix read_square(const std::string& path, const CommonOptions& options, const 
   return matrix;
 }
 
-const Entry* negative_diagonal(const Matrix& matrix) {
-  const auto found = std::find_if(matrix.entries.begin(), matrix.entries.end(),
-                                  [](const Entry& e) { return e.row == e.column && e.value < 0; });
-  return found == matrix.entries.end() ? nullptr : &*found;
+/// No entry of a positive semidefinite matrix exceeds this.
+double diagonal_scale(const Matrix& matrix, const Entry& entry) {
+  return std::sqrt(std::abs(matrix.at(entry.row, entry.row))) *
+         std::sqrt(std::abs(matrix.at(entry.column, entry.column)));
+}
+
+void warn_if_indefinite(const Matrix& matrix) {
+  for (const Entry& entry : matrix.entries) {
+    const double mean = (entry.value + matrix.at(entry.column, entry.row)) / 2;
+    if (entry.row == entry.column ? entry.value > 0 : std::abs(mean) <= 1.001 * diagonal_scale(matrix, entry))
+      continue;
+    print_warning(located(matrix.file, entry.line,
+                          "this entry makes the matrix indefinite, so the motion may grow without bound"));
+    return;
+  }
 }
 
 /// One triangle saved as a general matrix is a common slip, and gives a plausible but wrong response.
@@ -37,9 +48,7 @@ void warn_if_unsymmetric(const Matrix& matrix) {
   for (const Entry& entry : matrix.entries) {
     const double mirror = matrix.at(entry.column, entry.row);
     if (mirror == entry.value) continue;
-    const double scale = std::sqrt(std::abs(matrix.at(entry.row, entry.row))) *
-                         std::sqrt(std::abs(matrix.at(entry.column, entry.column)));
-    if (std::abs(mirror - entry.value) <= 1e-6 * scale) continue;
+    if (std::abs(mirror - entry.value) <= 1e-6 * diagonal_scale(matrix, entry)) continue;
     print_warning(
         located(matrix.file, entry.line,
                 fmt::format("the matrix is not symmetric: ({0}, {1}) is {2} but ({1}, {0}) is {3}; if "
@@ -89,17 +98,16 @@ Structure read_structure(const VibrateOptions& options) {
   if (options.damping.empty()) damping.entries = rayleigh_damping(mass, stiffness, options.rayleigh);
 
   if (mass.entries.empty()) throw InputError(located(mass.file, 0, "every mass is zero"));
-  if (const Entry* entry = negative_diagonal(mass)) {
-    throw InputError(located(mass.file, entry->line, fmt::format("the mass is negative ({})", entry->value)));
+  for (const Entry& entry : mass.entries) {
+    if (entry.row != entry.column || entry.value > 0) continue;
+    throw InputError(located(mass.file, entry.line, fmt::format("the mass is negative ({})", entry.value)));
   }
   refuse_empty_rows(stiffness, mass, damping);
-  if (const Entry* entry = negative_diagonal(stiffness)) {
-    print_warning(located(stiffness.file, entry->line,
-                          "this stiffness is negative, so the motion may grow without bound"));
+  for (const Matrix* matrix : std::array<const Matrix*, 3>{&stiffness, &mass, &damping}) {
+    if (matrix->file.empty()) continue;
+    warn_if_indefinite(*matrix);
+    warn_if_unsymmetric(*matrix);
   }
-  warn_if_unsymmetric(stiffness);
-  warn_if_unsymmetric(mass);
-  if (!options.damping.empty()) warn_if_unsymmetric(damping);
   return {{mass.rows, mass.entries}, {mass.rows, damping.entries}, {mass.rows, stiffness.entries}};
 }
 

@@ -1,5 +1,6 @@
 #include "cli/models/vibration.hpp"
 
+#include <fmt/core.h>
 #include <nvector/nvector_serial.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
@@ -8,9 +9,12 @@
 #include <limits>
 #include <new>
 #include <obrechkoff/error.hpp>
+#include <utility>
 
 namespace obrechkoff::cli {
 namespace {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 template <class Handle>
 Handle allocated(Handle handle) {
@@ -37,6 +41,14 @@ void fill(SUNMatrix matrix, const SparseRows& rows, double factor) {
 
 std::span<double> values_of(N_Vector vector) {
   return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
+}
+
+/// A bound on the noise that the rounding of t adds to a load, as error control sees it: a piece far shorter
+/// than the others is held to a tighter tolerance.
+double rounding_of_time(const Load::Piece& piece, const Record& record) {
+  if (piece.slope == 0) return 0;
+  const double length = piece.end - piece.start;
+  return 100 * epsilon * std::abs(piece.start) / length * std::max(1.0, record.mean_spacing() / length);
 }
 
 /// The response to a load that rises to its peak within one sample.
@@ -76,58 +88,65 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
       corner_(settings.start),
       context_(new_context(), [](SUNContext context) { SUNContext_Free(&context); }),
       displacement_(make_vector(excitation.displacement)),
-      between_steps_(make_vector(excitation.velocity)),
+      velocity_(make_vector(excitation.velocity)),
+      between_steps_(make_vector(excitation.displacement)),
       stiffness_jacobian_(make_matrix(structure.stiffness)),
       damping_jacobian_(make_matrix(structure.damping)),
       memory_(allocated(ObrechkoffCreate(OBR_COLLOCATION, context_.get())),
               [](ObrechkoffMem memory) { ObrechkoffFree(&memory); }) {
   ObrechkoffMem memory = memory_.get();
   check(ObrechkoffSetErrHandlerFn(memory, note_message, this));
-  check(ObrechkoffInitDamped(memory, force, time_, displacement_.get(),
-                             make_vector(excitation.velocity).get()));
+  check(ObrechkoffInitDamped(memory, force, time_, displacement_.get(), velocity_.get()));
   check(ObrechkoffSetUserData(memory, this));
   check(ObrechkoffSetMassMatrix(memory, make_matrix(structure.mass).get()));
   check(ObrechkoffSetLinearSolver(memory, nullptr, stiffness_jacobian_.get()));
   check(ObrechkoffSetDampedJacFn(memory, jacobians, damping_jacobian_.get()));
   check(ObrechkoffSetLinear(memory));
-  if (settings.step == 0) follow_size(size_at_start(structure, excitation, settings.end - settings.start));
+  if (settings.step == 0) size_ = size_at_start(structure, excitation, settings.end - settings.start);
 }
 
 void Vibration::step(double stop) {
   if (at_corner()) turn_corner(stop);
-  check(ObrechkoffEvolve(memory_.get(), corner_, displacement_.get(), nullptr, &time_, OBR_ONE_STEP));
-  if (settings_.step == 0) follow_size(largest_magnitude(values_of(displacement_.get())));
+  if (settings_.step == 0) {
+    size_ = std::max(size_, largest_magnitude(values_of(displacement_.get())));
+    check(ObrechkoffSStolerances(memory_.get(), settings_.tolerance, settings_.tolerance * size_));
+  }
+  double reached = 0;
+  const int flag = ObrechkoffEvolve(memory_.get(), corner_ - origin_, displacement_.get(), velocity_.get(),
+                                    &reached, OBR_ONE_STEP);
+  if (flag == OBR_LSETUP_FAIL && time_ == settings_.start) {
+    throw Error(OBR_ILL_INPUT,
+                "the equations are singular: some part of the structure has neither mass nor support");
+  }
+  check(flag);
+  time_ = flag == OBR_TSTOP_RETURN ? corner_ : std::min(origin_ + reached, std::nextafter(corner_, time_));
 }
 
 void Vibration::turn_corner(double stop) {
   // Two records may name the same time with different rounding.
-  const auto just_after = [](double t) {
-    return t + 64 * std::numeric_limits<double>::epsilon() * std::abs(t);
-  };
+  const auto just_after = [](double t) { return t + 64 * epsilon * std::abs(t); };
+  double origin = 0;
   corner_ = stop;
   pieces_.clear();
   for (const Load& load : loads_) {
-    const double end = pieces_.emplace_back(load.piece_after(just_after(time_))).end;
-    if (just_after(end) < corner_) corner_ = end;
+    const Load::Piece& piece = pieces_.emplace_back(load.piece_after(just_after(time_)));
+    if (just_after(piece.end) < corner_) corner_ = piece.end;
+    if (rounding_of_time(piece, load.record) > settings_.tolerance) origin = time_;
   }
-  check(ObrechkoffSetStopTime(memory_.get(), corner_));
+  if (std::exchange(origin_, origin) != origin) {
+    check(ObrechkoffReset(memory_.get(), time_ - origin_, displacement_.get(), velocity_.get()));
+  }
+  for (Load::Piece& piece : pieces_) piece.start -= origin_;
+  check(ObrechkoffSetStopTime(memory_.get(), corner_ - origin_));
   if (settings_.step == 0) return;
   // Equal steps up to the corner share one factorisation; a short last one would need two more.
   const double length = corner_ - time_;
-  const double step = length / std::ceil(length / settings_.step * (1 - 1e-9));
-  if (std::abs(step - fixed_step_) > 1e-9 * step)
-    check(ObrechkoffSetFixedStep(memory_.get(), fixed_step_ = step));
-}
-
-void Vibration::follow_size(double size) {
-  if (size <= size_) return;
-  size_ = size;
-  check(ObrechkoffSStolerances(memory_.get(), settings_.tolerance, settings_.tolerance * size));
+  check(ObrechkoffSetFixedStep(memory_.get(), length / std::ceil(length / settings_.step * (1 - 1e-9))));
 }
 
 std::span<const double> Vibration::displacement_at(double time) {
   if (time == time_) return values_of(displacement_.get());
-  check(ObrechkoffGetDky(memory_.get(), time, 0, between_steps_.get()));
+  check(ObrechkoffGetDky(memory_.get(), time - origin_, 0, between_steps_.get()));
   return values_of(between_steps_.get());
 }
 
@@ -168,7 +187,10 @@ int Vibration::jacobians(double, N_Vector, N_Vector, N_Vector, SUNMatrix j, SUNM
 void Vibration::note_message(int flag, const char*, const char*, char* message, void* self) {
   Vibration& vibration = *static_cast<Vibration*>(self);
   vibration.message_ = message;
-  if (flag == OBR_WARNING && vibration.settings_.warn != nullptr) vibration.settings_.warn(message);
+  if (vibration.origin_ != 0)
+    vibration.message_ += fmt::format(" (counting time from {})", vibration.origin_);
+  if (flag == OBR_WARNING && vibration.settings_.warn != nullptr)
+    vibration.settings_.warn(vibration.message_);
 }
 
 void Vibration::check(int flag) const {

@@ -56,7 +56,6 @@ class Vibration {
   Owner<SUNMatrix> make_matrix(const SparseRows& rows) const;
   void check(int flag) const;
   void turn_corner(double stop);
-  void follow_size(double size);
 
   const Structure& structure_;
   const std::vector<Load>& loads_;
@@ -64,12 +63,13 @@ class Vibration {
   std::vector<Load::Piece> pieces_;
   double time_;
   double corner_;
-  double fixed_step_ = 0;
+  double origin_ = 0;  ///< of the integrator's clock, which restarts where a load is too steep for t itself
   double size_ = 0;
   std::string message_;
 
   Owner<SUNContext> context_;
   Owner<N_Vector> displacement_;
+  Owner<N_Vector> velocity_;
   Owner<N_Vector> between_steps_;
   Owner<SUNMatrix> stiffness_jacobian_;
   Owner<SUNMatrix> damping_jacobian_;

@@ -14,6 +14,10 @@ struct Record {
   std::vector<double> values;
   std::string unit;  ///< empty unless the file names one
   bool uses_interval = false;
+
+  double mean_spacing() const {
+    return (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+  }
 };
 
 /// Reads a PEER .AT2 file, two columns, or one column with its samples `interval` apart. The content decides
