@@ -46,6 +46,7 @@ class KrylovStageSolver final : public StageSolver {
   Setup setup(const Point& point, const StiffWeights& weights, double h) override {
     weights_ = &weights;
     h_ = h;
+    aim(point, h);
     return shifted_.setup(point, h * h / (rho * rho), model_.damped() ? h / rho : 0);
   }
 
@@ -55,7 +56,7 @@ class KrylovStageSolver final : public StageSolver {
     if (norm == 0) return Failure::none;
     if (!std::isfinite(norm)) return model_.context.problem.explain_nan();
     double left = shortcut_.on ? iterate(norm) : 1;
-    if (shortcut_.on && left > 0.02) {
+    if (shortcut_.on && left > 20 * reduction_) {
       shortcut_.on = false;
       shortcut_.wait = shortcut_.penalty = std::min(2 * shortcut_.penalty + 4, 256);
     }
@@ -86,11 +87,25 @@ class KrylovStageSolver final : public StageSolver {
     int penalty = 0;
   };
 
+  // What the iteration leaves in the stages is divided by h in y', and so outgrows the tolerance in the
+  // steps that follow a very short one. Hence the less a step moves y, the further its solves go.
+  void aim(const Point& point, double h) {
+    const auto sums = space_.sweep<2>([&](auto& e) {
+      const auto weight = e.get(scale_parts_[0]);
+      e.add_square(0, e.get(point.v) * weight * h);
+      e.add_square(1, e.get(point.y) * weight);
+    });
+    const double share = 10 * root(sums[0]) / root(sums[1]);
+    const bool brief = share < 0.3;
+    reduction_ = 1e-3 * (brief ? std::max(share, 1e-5) : 1);
+    SUNLinSol_SPFGMRSetMaxRestarts(gmres_.get(), brief ? 1 : 0);
+  }
+
   // The share of the residual that is left, or NaN. It is the same on all processes.
   double iterate(double norm) {
     N_VConst(0, solution_.get());
     SUNLinSolSetZeroGuess(gmres_.get(), SUNTRUE);
-    const int flag = SUNLinSolSolve(gmres_.get(), nullptr, solution_.get(), right_.get(), 1e-3 * norm);
+    const int flag = SUNLinSolSolve(gmres_.get(), nullptr, solution_.get(), right_.get(), reduction_ * norm);
     const double left = SUNLinSolResNorm(gmres_.get()) / norm;
     if (!std::isfinite(left) || (space_.faults.any() && !space_.distributed())) return NAN;
     return flag == 0 || flag == SUNLS_RES_REDUCED ? left : 1;
@@ -141,6 +156,7 @@ class KrylovStageSolver final : public StageSolver {
   Owned<SUNLinearSolver> gmres_;
   const StiffWeights* weights_ = nullptr;
   double h_ = 0;
+  double reduction_ = 0;
   Shortcut shortcut_;
 };
 

@@ -23,7 +23,8 @@ void OuterCoupling::require_no_mass() const {
 // An array may be wrapped otherwise than y, as the serial parts of an MPIManyVector are.
 NVector OuterCoupling::half(N_Vector part, const char* name) const {
   const auto array = LocalArray::of(part);
-  if (array && space_.contiguous() && array->size == space_.local_size() && array->data != nullptr)
+  if (array && space_.contiguous() && array->size == space_.local_size() &&
+      (array->data != nullptr || array->size == 0))
     return {part, array->data};
   return space_.borrow(part, message("a part of ", name).c_str());
 }
