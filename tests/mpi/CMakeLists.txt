@@ -1,0 +1,5 @@
+if(OBRECHKOFF_HAVE_MPI)
+  add_executable(mpi_test world.cpp mpi_test.cpp)
+  target_link_libraries(mpi_test PRIVATE vector_fixtures GTest::gtest)
+  obrechkoff_add_mpi_test(mpi RANKS 1 2 4 COMMAND mpi_test)
+endif()

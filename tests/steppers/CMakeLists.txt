@@ -1,0 +1,7 @@
+if(OBRECHKOFF_HAVE_ARKODE)
+  set(sources split_problem.cpp mri_test.cpp)
+  if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 7.2)
+    list(APPEND sources sunstepper_test.cpp)
+  endif()
+  obrechkoff_add_test(steppers_test SOURCES ${sources} LIBRARIES vector_fixtures)
+endif()
