@@ -78,11 +78,15 @@ void fill(Content& block, std::size_t count) {
   block.parts = block.owned;
 }
 
+Owned<N_Vector> make_shell(NVectorSpace& space);
+
+// N_VClone crashes on null in 6.4.1, so what could be made is returned, and is only fit to be destroyed.
 N_Vector clone_block(N_Vector block) noexcept {
   Content& original = content(block);
   Owned<N_Vector> copy;
   try {
-    copy = make_block_view(*original.space);
+    copy = make_shell(*original.space);
+    copy->content = new Content{original.space, {}, {}};
     fill(content(copy.get()), original.parts.size());
   } catch (...) {
     note_lack_of_memory(*original.space);
@@ -150,11 +154,16 @@ void install(N_Vector_Ops ops) {
   };
 }
 
+Owned<N_Vector> make_shell(NVectorSpace& space) {
+  Owned<N_Vector> block = own(N_VNewEmpty(space.context()), "a vector");
+  install(block->ops);
+  return block;
+}
+
 }  // namespace
 
 Owned<N_Vector> make_block_view(NVectorSpace& space) {
-  Owned<N_Vector> block = own(N_VNewEmpty(space.context()), "a vector");
-  install(block->ops);
+  Owned<N_Vector> block = make_shell(space);
   block->content = new Content{&space, {}, {}};
   return block;
 }
@@ -170,7 +179,7 @@ void show(N_Vector view, Parts parts) { content(view).parts = parts; }
 Parts parts_of(N_Vector block) { return content(block).parts; }
 
 bool is_block_of(N_Vector vector, const NVectorSpace& space) {
-  return vector->ops->nvclone == clone_block && content(vector).space == &space;
+  return vector->ops->nvclone == clone_block && vector->content != nullptr && content(vector).space == &space;
 }
 
 void check_clones(NVectorSpace& space) {

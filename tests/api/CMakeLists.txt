@@ -1,10 +1,15 @@
 find_package(Threads REQUIRED)
 
-add_library(api_harness STATIC integration.cpp systems.cpp)
+add_library(api_harness STATIC integration.cpp systems.cpp c99_headers.c)
 target_include_directories(api_harness PUBLIC "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(api_harness PUBLIC obrechkoff::obrechkoff GTest::gtest Threads::Threads)
-# The time goes into the library, and optimising the assertions would take longer than running them.
-target_compile_options(api_harness INTERFACE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  set_source_files_properties(c99_headers.c PROPERTIES COMPILE_OPTIONS -pedantic-errors)
+  # The time goes into the library, and optimising the assertions would take longer than running them.
+  target_compile_options(api_harness INTERFACE -O0)
+endif()
 
-obrechkoff_add_test(test_api SOURCES arguments_test.cpp faults_test.cpp properties_test.cpp solvers_test.cpp
-                    LIBRARIES api_harness)
+obrechkoff_add_test(test_api LIBRARIES api_harness
+                    SOURCES arguments_test.cpp attach_test.cpp faults_test.cpp properties_test.cpp solvers_test.cpp)
+obrechkoff_add_test(test_allocation SOURCES allocation_test.cpp LIBRARIES api_harness obrechkoff_engine)
+obrechkoff_add_test(test_cpp_api SOURCES cpp_test.cpp LIBRARIES obrechkoff_engine)
