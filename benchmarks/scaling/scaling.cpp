@@ -99,6 +99,7 @@ void threads_bodies(std::ostream& out, bool tiny) {
   constexpr double target = 1.7;
   const std::size_t bodies = tiny ? 10 : 500;
   std::vector<Row> rows;
+  rows.reserve(methods.size());
   for (const int method : methods) {
     rows.push_back(
         speed_up_row("cpp-" + method_name(method), on_threads(bodies_job(bodies, method), tiny), target));
