@@ -32,9 +32,11 @@ Convergence::Goal StiffStages::goal(bool trial) {
   const bool probe =
       exact && trial && !settings.adaptive() && settings.nonlinear_tolerance == 0 && solves_++ % 32 == 0;
   if (trial && (probe || !(std::abs(h_ / std::exchange(last_h_, h_) - 1) < 1e-6))) convergence_.forget_rate();
+  // Exact factors overshoot the goal by far; a Krylov solve only just meets it.
+  const double share = factors_stages(model_.callbacks.jacobian) ? 0.02 : 0.001;
   return {epsilon<double>(),
           settings.adaptive(),
-          settings.adaptive() ? 0.02 : settings.nonlinear_tolerance,
+          settings.adaptive() ? share : settings.nonlinear_tolerance,
           probe ? 1e300 : 2,
           1e-7,
           exact ? 1.01 : 2};
