@@ -183,6 +183,9 @@ class VibrateRun {
 
 }  // namespace
 
-void run_vibrate(const VibrateOptions& options) { VibrateRun(options).run(); }
+void run_vibrate(const VibrateOptions& options) {
+  if (!OBRECHKOFF_HAVE_KLU) throw RunError("vibrate needs KLU, and this copy was built without it");
+  VibrateRun(options).run();
+}
 
 }  // namespace obrechkoff::cli

@@ -14,7 +14,7 @@ obrechkoff_add_test(cli_readers_test
 find_package(LAPACK REQUIRED)
 obrechkoff_add_test(cli_program_test
   SOURCES orbit_test.cpp output_test.cpp vibrate_test.cpp
-  LIBRARIES obrechkoff_readers OpenMP::OpenMP_CXX LAPACK::LAPACK)
+  LIBRARIES obrechkoff_readers obrechkoff::headers LAPACK::LAPACK)
 target_compile_definitions(cli_program_test PRIVATE
   OBRECHKOFF_PROGRAM="$<TARGET_FILE:obrechkoff_program>"
   OBRECHKOFF_EXAMPLE_DATA="${PROJECT_SOURCE_DIR}/examples/data")

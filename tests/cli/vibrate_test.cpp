@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <obrechkoff/config.h>
 
 #include <cmath>
 #include <numbers>
@@ -46,6 +47,10 @@ std::array<double, 2> rayleigh_for(double omega) { return {0.4 * omega / 11, 0.0
 
 class Vibrate : public Program {
  protected:
+  void SetUp() override {
+    if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "vibrate needs KLU";
+  }
+
   Matrix matrix(const std::string& name) const { return read_matrix(Text::load(path(name), {})); }
   Record record(const std::string& name) const { return read_record(Text::load(path(name), {}), {}); }
 
@@ -272,7 +277,10 @@ TEST_F(Vibrate, EachElCentroFileGivesItsPeaks) {
 
 class HarwellBoeingPair : public Vibrate {
  protected:
-  void SetUp() override { SKIP_WITHOUT_SHARED_DATA(); }
+  void SetUp() override {
+    Vibrate::SetUp();
+    SKIP_WITHOUT_SHARED_DATA();
+  }
 
   static std::string command(const std::string& k, const std::string& m, double lowest_frequency) {
     const auto [a0, a1] = rayleigh_for(lowest_frequency);
