@@ -28,9 +28,14 @@ int inner_entry(MRIStepInnerStepper stepper, const char* function, const Body& b
   return entry(mem, function, [&] { body(*mem->coupling, mem->settings); });
 }
 
-// MRIStep does not reset before each call, so t0 and w are the truth, and a reset of its own has no use.
+// MRIStep does not reset before each call, so t0 and w are the truth. But when it retries a step, only the
+// reset has the state: w still holds the result that was rejected.
 int evolve_inner(MRIStepInnerStepper stepper, sunrealtype t0, sunrealtype tout, N_Vector w) {
+  bool may_retry = false;
   const int flag = inner_entry(stepper, "MRIStepInnerStepper_Evolve", [&](OuterCoupling& coupling, auto&) {
+    // A failure in the stage of the error estimate, which has a vector of its own, leaves MRIStep 7.5 with
+    // two vectors swapped. Its later estimates would be wrong.
+    may_retry = OBRECHKOFF_HAVE_SUNSTEPPER && coupling.is_main_state(w);
     OuterForcing forcing;
     N_Vector* vectors = nullptr;
     int count = 0;
@@ -42,7 +47,7 @@ int evolve_inner(MRIStepInnerStepper stepper, sunrealtype t0, sunrealtype tout, 
   const bool curable = flag == OBR_TOO_MUCH_WORK || flag == OBR_ERR_FAILURE || flag == OBR_CONV_FAILURE ||
                        flag == OBR_FIRST_RHSFUNC_ERR || flag == OBR_REPTD_RHSFUNC_ERR ||
                        flag == OBR_UNREC_RHSFUNC_ERR;
-  return OBRECHKOFF_HAVE_SUNSTEPPER && curable ? 1 : flag;
+  return may_retry && curable ? 1 : flag;
 }
 
 // What MRIStep's H-Tol controllers need.
@@ -73,6 +78,10 @@ int ObrechkoffCreateMRIStepInnerStepper(ObrechkoffMem mem, MRIStepInnerStepper* 
       fail(OBR_MEM_FAIL, "could not allocate the stepper");
     MRIStepInnerStepper_SetContent(*stepper, mem);
     MRIStepInnerStepper_SetEvolveFn(*stepper, evolve_inner);
+    MRIStepInnerStepper_SetResetFn(*stepper, [](MRIStepInnerStepper self, sunrealtype t, N_Vector w) {
+      return inner_entry(self, "MRIStepInnerStepper_Reset",
+                         [&](OuterCoupling& coupling, auto&) { coupling.rewind(t, w); });
+    });
     MRIStepInnerStepper_SetFullRhsFn(
         *stepper, [](MRIStepInnerStepper self, sunrealtype t, N_Vector w, N_Vector f, int) {
           return inner_entry(self, "MRIStepInnerStepper_FullRhs",

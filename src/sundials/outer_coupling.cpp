@@ -112,7 +112,15 @@ void OuterCoupling::copy_forcing(const OuterForcing& forcing) {
   force_ = {std::span(force_terms_).first(count), forcing.shift, forcing.scale};
 }
 
+void OuterCoupling::rewind(double t, N_Vector w) {
+  if (!rewound_ && t == time()) return;
+  reset(t, w);
+  rewound_ = true;
+}
+
 void OuterCoupling::cross(double t, double tout, const OuterForcing& forcing, N_Vector w) {
+  if (main_state_ == nullptr) main_state_ = w;
+  if (std::exchange(rewound_, false) && t == time()) publish(w);
   copy_forcing(forcing);
   const auto drop_forcing = [&] { drift_ = push_ = force_ = {}; };
   try {

@@ -25,9 +25,14 @@ class OuterCoupling {
   // Copies it, as the outer method reuses its vectors.
   void set_forcing(const OuterForcing& forcing);
 
+  // If time jumps, the next crossing from t starts at this state, whatever its own w holds.
+  void rewind(double t, N_Vector w);
+
   // Takes w from t to `tout` under a forcing that holds for this interval alone.
   void cross(double t, double tout, const OuterForcing& forcing, N_Vector w);
 
+  // Whether w is the vector of the first crossing.
+  [[nodiscard]] bool is_main_state(N_Vector w) const { return main_state_ == nullptr || w == main_state_; }
   [[nodiscard]] double time() const { return engine_.driver.result().t; }
 
   // A bound on the error that an outer controller sees: each step has passed the tolerance.
@@ -60,6 +65,8 @@ class OuterCoupling {
   Forcing push_;
   Forcing force_;
   double accumulated_error_ = 0;
+  bool rewound_ = false;
+  N_Vector main_state_ = nullptr;  // Only compared.
 };
 
 }  // namespace obrechkoff::detail

@@ -56,9 +56,10 @@ TEST(SplittingStep, HasOrderFourWithItsBackwardSubsteps) {
   for (const Split& split : all_variants()) {
     long reversals = 0;
     const auto use = [&](SplitRun& run) {
-      run.status_of_f = [&, latest = 0.0](double t) mutable {
-        reversals += t < latest - 0.05 ? 1 : 0;
-        latest = std::max(latest, t);
+      run.status_of_f = [&](double) {
+        double h = 0;
+        ObrechkoffGetLastStep(run.mem, &h);
+        reversals += h < 0 ? 1 : 0;
         return 0;
       };
       std::array steppers{fast_stepper(run), slow_stepper(run)};
@@ -105,9 +106,10 @@ TEST(MriStepThroughSunStepper, HasTheOrderOfTheOuterMethod) {
 TEST(AdaptiveMriStep, FollowsItsTolerance) {
   for (const Split& split : all_variants()) {
     for (const bool direct : {true, false}) {
-      for (const double tolerance : {1e-4, 1e-7}) {
+      for (const auto& [table, tolerance] :
+           {std::pair{ARKODE_MERK43, 1e-4}, {ARKODE_MRI_GARK_ERK45a, 1e-7}, {ARKODE_MRI_GARK_ERK33a, 1e-5}}) {
         SplitRun run(split);
-        run.use_mristep(direct ? run.inner_stepper() : wrapped_stepper(run), ARKODE_MERK43);
+        run.use_mristep(direct ? run.inner_stepper() : wrapped_stepper(run), table);
         ARKodeSStolerances(run.outer, tolerance, tolerance);
         ARKodeSetInitStep(run.outer, 1.5);
         ASSERT_EQ(run.evolve(2, 0), 0) << describe(split);
@@ -121,11 +123,22 @@ TEST(AdaptiveMriStep, FollowsItsTolerance) {
 TEST(AdaptiveMriStep, RetriesAfterARecoverableFailure) {
   SplitRun run({});
   run.use_mristep(run.inner_stepper(), ARKODE_MRI_GARK_ERK45a);
-  run.status_of_f = [&](double t) { return t > 0.5 && run.messages.empty() ? 1 : 0; };
+  // In the third stage of the first step.
+  run.status_of_f = [&](double t) { return t > 0.05 && run.messages.empty() ? 1 : 0; };
+  ARKodeSetInitStep(run.outer, 0.1);
   ARKodeSStolerances(run.outer, 1e-7, 1e-7);
   ASSERT_EQ(run.evolve(2, 0), 0);
   EXPECT_LT(run.error(2), 1e-5);
   EXPECT_EQ(outer_count(run, MRIStepGetNumInnerStepperFails), 1);
+}
+
+TEST(AdaptiveMriStep, DoesNotRetryOnAnotherVector) {
+  SplitRun run({});
+  run.use_mristep(run.inner_stepper(), ARKODE_MERK43);
+  ASSERT_EQ(run.evolve(1, 0), 0);
+  run.w = run.session.clone(run.w);
+  run.status_of_f = [&](double t) { return t > 1.001 && run.messages.empty() ? 1 : 0; };
+  EXPECT_EQ(run.evolve(2, 0), ARK_INNERSTEP_FAIL);
 }
 
 TEST(AdaptiveMriStep, SetsTheInnerToleranceThroughAnHTolController) {
