@@ -107,6 +107,8 @@ Failure StiffCollocation::cross(const Leg& leg, const State<NVectorSpace>& from,
   const Failure failure = solve(leg, from);
   if (failure != Failure::none) return failure;
   const bool has_massless = massless_ != nullptr;
+  // Over a sliver of a step, the slope of y is rounding errors, and y' is better left as it was.
+  const double trust = std::abs(leg.h) > 2e-7 * horizon_ ? 1 : 0;
   const auto mean = Column<double>::of([&](std::size_t j) { return rule_->to_legendre[j][0] * leg.h; });
   const auto at_end = rule_->value_at(1);
   space_.sweep([&](auto& e) {
@@ -115,7 +117,10 @@ Failure StiffCollocation::cross(const Leg& leg, const State<NVectorSpace>& from,
     const auto v = e.get(from.v);
     auto gain = dot(mean, e.stages(stages_.accelerations)) + e.get(from.v_residue);
     // Nothing corrects the sum where there is no mass, and it would drift; the slope of y does not.
-    if (has_massless) gain = gain + (dot(at_end, e.stages(stages_.velocities)) - v - gain) * e.get(massless_);
+    if (has_massless) {
+      const auto by_slope = (dot(at_end, e.stages(stages_.velocities)) - v) * trust;
+      gain = gain - gain * e.get(massless_) + by_slope * e.get(massless_);
+    }
     add_compensated(e, e.get(from.y), dot(rule_->to_end, z) + e.get(from.y_residue), to.y, to.y_residue);
     add_compensated(e, v, gain, to.v, to.v_residue);
   });

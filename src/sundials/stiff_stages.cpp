@@ -33,13 +33,16 @@ Convergence::Goal StiffStages::goal(bool trial) {
       exact && trial && !settings.adaptive() && settings.nonlinear_tolerance == 0 && solves_++ % 32 == 0;
   if (trial && (probe || !(std::abs(h_ / std::exchange(last_h_, h_) - 1) < 1e-6))) convergence_.forget_rate();
   // Exact factors overshoot the goal by far; a Krylov solve only just meets it.
-  const double share = factors_stages(model_.callbacks.jacobian) ? 0.02 : 0.001;
+  const bool direct = factors_stages(model_.callbacks.jacobian);
+  const double share = direct ? 0.02 : 0.001;
+  // One that happened to be exact promises nothing about the next.
+  const double distrust = exact ? 1.01 : direct ? 2 : 1e300;
   return {epsilon<double>(),
           settings.adaptive(),
           settings.adaptive() ? share : settings.nonlinear_tolerance,
           probe ? 1e300 : 2,
           1e-7,
-          exact ? 1.01 : 2};
+          distrust};
 }
 
 Failure StiffStages::solve(const StiffWeights& weights, const Clock<double>& start, double h,

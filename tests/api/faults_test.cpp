@@ -26,10 +26,11 @@ int journey(Integration& run) {
 struct Case {
   Variant variant;
   bool damped = false;
+  double step = 0;
 };
 
 std::ostream& operator<<(std::ostream& out, const Case& which) {
-  return out << which.variant << (which.damped ? "Damped" : "");
+  return out << which.variant << (which.damped ? "Damped" : "") << (which.step != 0 ? "Fixed" : "");
 }
 
 class Faults : public testing::TestWithParam<Case> {
@@ -51,6 +52,8 @@ class Faults : public testing::TestWithParam<Case> {
   }
 
   static int finish_set_up(Integration& run) {
+    ObrechkoffSetFixedStep(run.mem, GetParam().step);
+    ObrechkoffSetFrequency(run.mem, 1, GetParam().step != 0 ? 2 : 0);
     run.set_roots(1, [](double, In y, In, Out g) { g[0] = y[0]; });
     return GetParam().damped && GetParam().variant.algebra == Algebra::krylov ? run.use_mass_times()
                                                                               : OBR_SUCCESS;
@@ -119,7 +122,7 @@ TEST_P(Faults, OfEachCallback) {
         } else if (failing == Callback::f && call == 0) {
           EXPECT_TRUE(run.failed(flag, OBR_FIRST_RHSFUNC_ERR, "first call"));
         } else if (flag != OBR_SUCCESS) {
-          EXPECT_TRUE(run.failed(flag, flag, "in the output of y''"));
+          EXPECT_TRUE(run.failed(flag, flag, GetParam().step != 0 ? " at t = " : "in the output of y''"));
         }
         expect_usable(run, (call + static_cast<int>(way)) % 2 == 0);
         if (HasFailure()) return;
@@ -182,7 +185,10 @@ INSTANTIATE_VARIANTS(Faults, testing::Values(Case{{OBR_TWO_STEP}}, Case{{OBR_TWO
                                              Case{{OBR_COLLOCATION, Algebra::dense, true}},
                                              Case{{OBR_COLLOCATION, Algebra::dense}, true},
                                              Case{{OBR_COLLOCATION, Algebra::dense, true}, true},
-                                             Case{{OBR_COLLOCATION, Algebra::krylov, true}, true}));
+                                             Case{{OBR_COLLOCATION, Algebra::krylov, true}, true},
+                                             Case{{OBR_TWO_STEP, Algebra::none, true}, false, 0.3},
+                                             Case{{OBR_COLLOCATION}, false, 0.9},
+                                             Case{{OBR_COLLOCATION, Algebra::dense}, false, 0.9}));
 
 TEST(ErrorHandler, MayThrowOrBeRemoved) {
   Integration run(Variant{OBR_TWO_STEP}, oscillator());

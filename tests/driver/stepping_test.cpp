@@ -303,5 +303,21 @@ TEST_P(Stepping, SwitchesBetweenFixedAndAdaptiveStepsAndFrequencies) {
 
 INSTANTIATE_VARIANTS(Stepping, main_variants);
 
+// The second unknown has no mass, and stays at half the first.
+TEST(SliverOfAStep, KeepsTheVelocityOfAnUnknownWithoutMass) {
+  const double omega = std::sqrt(1.5);
+  for (const double gap : {4e-16, 1e-14, 1e-11, 1e-8, 1e-5}) {
+    Integration run(Variant{OBR_COLLOCATION, Algebra::dense, true},
+                    Chain{2}.springs().from({1, 0.5}, {0, 0}));
+    ObrechkoffSetMassMatrix(run.mem, run.matrix(Algebra::dense, 2, {{0, 0, 1}}));
+    ObrechkoffSetFixedStep(run.mem, 0.25);
+    ASSERT_EQ(run.evolve(1 + gap), OBR_SUCCESS);
+    EXPECT_NEAR(run.velocity()[1], -omega * std::sin(omega * run.t) / 2, 1e-7) << gap;
+    ObrechkoffSetStopTime(run.mem, 2 + gap);
+    ASSERT_EQ(run.evolve(9), OBR_TSTOP_RETURN);
+    EXPECT_NEAR(run.velocity()[1], -omega * std::sin(omega * run.t) / 2, 1e-7) << gap;
+  }
+}
+
 }  // namespace
 }  // namespace harness

@@ -22,7 +22,7 @@ testing::AssertionResult right_or_explained(const Integration& run, int flag, do
 }
 
 TEST_P(Trouble, AHeadOnCollisionEndsWithAFlagAndItsTime) {
-  for (const double tolerance : {1e-3, 1e-9, 1e-13}) {
+  for (const double tolerance : {1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-9, 1e-13}) {
     Integration run(GetParam(), scalar(1, 0, [](double, double y) { return -1 / (y * std::abs(y)); }));
     ObrechkoffSStolerances(run.mem, tolerance, tolerance);
     const int flag = run.evolve(2);
@@ -133,6 +133,18 @@ TEST_P(Trouble, ADiscontinuousForce) {
   }
 }
 
+// At rest the steps grow long and only atol counts, so no step is short enough for the error test.
+TEST_P(Trouble, ALoadThatSetsInAfterALongRest) {
+  for (const double onset : {5.0, 5.123, 1000.0}) {
+    for (const double load : {1.0, 1e9}) {
+      Integration run(GetParam(),
+                      scalar(0, 0, [&](double t, double y) { return (t > onset ? load : 0) - y; }));
+      ASSERT_EQ(run.evolve(onset + 4), OBR_SUCCESS) << messages(run);
+      EXPECT_NEAR(run.position()[0] / load, 1 - std::cos(4.0), 1e-7);
+    }
+  }
+}
+
 // y'' = -sign y has parabolic arcs with a period of 4 sqrt 2.
 TEST_P(Trouble, AForceThatJumpsWithThePosition) {
   Integration run(GetParam(), scalar(1, 0, [](double, double y) { return y > 0 ? -1 : 1; }));
@@ -178,9 +190,7 @@ TEST_P(Trouble, AnImpossibleVelocityTolerance) {
   ObrechkoffSStolerances(run.mem, 0, 1e-9);
   ObrechkoffSetVelocityTolerance(run.mem, 1e-30);
   ObrechkoffSetMaxNumSteps(run.mem, 10'000);
-  const int flag = run.evolve(10);
-  EXPECT_TRUE(
-      right_or_explained(run, flag, std::abs(run.velocity()[0] + std::sin(10.0)) / 1e-13, "tolerances"));
+  EXPECT_TRUE(run.failed(run.evolve(10), OBR_TOO_MUCH_ACC, "more digits than the numbers have"));
 }
 
 TEST_P(Trouble, AComponentWithoutAnyTolerance) {

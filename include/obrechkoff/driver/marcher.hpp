@@ -60,6 +60,7 @@ class Marcher {
     last_ = {};
     last_.start = last_.end = {t, Real(0)};
     origin_ = length(t);
+    crossed_jump_ = false;
     controller_.forget_trend();
     if (continued) return;
     controller_ = {};
@@ -98,7 +99,7 @@ class Marcher {
   void require_attainable(Vector& y, Vector& v) {
     if (!settings_.adaptive() || settings_.rtol >= epsilon<Real>()) return;
     stepper->sketch(Real(0), y, v);
-    const double excess = context_.weights.excess_accuracy(y);
+    const double excess = context_.weights.excess_accuracy(y, v);
     if (!(excess > 1)) return;
     fail(OBR_TOO_MUCH_ACC, "at t = ", clock().time,
          " the tolerances ask for more digits than the numbers have; ", "make them at least ",
@@ -116,7 +117,7 @@ class Marcher {
       if (longest == 0) context_.longest_step = length(size);
       Attempt attempt = stepper->attempt(step);
       context_.longest_step = longest;
-      if (attempt.failure == Failure::none && adaptive && attempt.error > 1)
+      if (attempt.failure == Failure::none && adaptive && attempt.error > 1 && !may_cross_jump(size))
         attempt.failure = Failure::inaccurate;
       if (attempt.failure == Failure::none) return accept(step, attempt, failures + rejections > 0);
 
@@ -144,6 +145,12 @@ class Marcher {
   [[nodiscard]] double shortest() const {
     return std::max(
         {epsilon<Real>() * length(clock().time), 1e-6 * epsilon<Real>() * context_.longest_step, 1e-250});
+  }
+
+  // A jump of f cannot be placed more finely than time itself, so one shortest step may cross it. A
+  // singularity would need several in a row.
+  bool may_cross_jump(const Real& size) {
+    return length(size) <= shortest() && !std::exchange(crossed_jump_, true);
   }
 
   Step<Real> plan(const std::optional<Real>& stop, const std::optional<Real>& output) {
@@ -176,6 +183,7 @@ class Marcher {
     const Real size = magnitude(step.h);
     context_.longest_step = std::max(context_.longest_step, length(size));
     if (!settings_.adaptive()) return watch(step, attempt);
+    if (crossed_jump_ && length(size) > 1e3 * shortest()) crossed_jump_ = false;
 
     const double factor = controller_.after_success(attempt.error, length(size));
     const Real next = size * stepper->growth(retried ? std::min(factor, 1.0) : factor);
@@ -211,6 +219,7 @@ class Marcher {
   Real last_size_ = 0;  // Signed; it outlives a reset.
   Real wanted_ = 0;
   double origin_ = 0;
+  bool crossed_jump_ = false;
   StepController controller_;
   AccuracyWatch watch_;
   std::int64_t stiff_steps_ = 0;

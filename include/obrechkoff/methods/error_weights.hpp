@@ -79,14 +79,18 @@ class ErrorWeights {
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] double typical_component() const { return magnitude_; }
 
-  // The rounding errors of y, in tolerances.
-  double excess_accuracy(const Vector& y) {
+  // The rounding errors of y, and of y' if it has a tolerance of its own, in tolerances.
+  double excess_accuracy(const Vector& y, const Vector& v) {
     const Real least = std::numeric_limits<Real>::min();
     const auto sums = space_.template sweep<1>([&](auto& e) {
       const auto extent = e.abs(e.get(y));
       const auto relative = extent * settings_.rtol + least;
       e.add_square(0, extent * e.inverse(component_atol ? relative + e.get(*component_atol)
                                                         : relative + settings_.atol));
+      if (settings_.velocity_atol > 0) {
+        const auto speed = e.abs(e.get(v));
+        e.add_square(0, speed * e.inverse(speed * settings_.rtol + settings_.velocity_atol));
+      }
     });
     return root(sums[0]) * epsilon<Real>();
   }
