@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace obrechkoff::cli {
 namespace {
@@ -20,6 +21,18 @@ bool is_smooth(const std::vector<Point>& path) {
     if (std::atan2(std::abs(a.x * b.y - a.y * b.x), a.x * b.x + a.y * b.y) > 0.5) ++sharp_turns;
   }
   return 50 * sharp_turns <= path.size();
+}
+
+/// Points less than a pixel apart would only slow gnuplot and swell a vector image.
+void thin(std::vector<Point>& path) {
+  const Point end = path.back();
+  const auto distance = [](Point a, Point b) { return std::hypot(a.x - b.x, a.y - b.y); };
+  double reach = 0;
+  for (const Point& point : path) reach = std::max(reach, distance(point, end));
+  path.erase(
+      std::unique(path.begin(), path.end(), [&](Point a, Point b) { return 1000 * distance(a, b) <= reach; }),
+      path.end());
+  path.push_back(end);
 }
 
 }  // namespace
@@ -59,6 +72,7 @@ std::vector<Panel> OrbitFigure::panels() const {
   std::stable_partition(paths.begin(), paths.end(), [](const Curve& path) { return path.muted; });
   for (Curve& path : paths) {
     if (!is_smooth(path.points)) path.style = Curve::Style::dots;
+    thin(path.points);
   }
   const Curve error{"", energy_error_.points()};
   if (!error.points.empty()) panels.push_back({"t", "relative energy error", {error}});
