@@ -85,7 +85,9 @@ bool LinearModel::call_jacobian() {
   if (c.jac == nullptr && c.damped_jac == nullptr && c.model.jac == nullptr) return false;
   zero_values(c.jacobian);
   if (c.damped_jac != nullptr) zero_values(c.damping);
-  auto& [a, b, d] = scratch_;
+  N_Vector a = scratch_[0];
+  N_Vector b = scratch_[1];
+  N_Vector d = scratch_[2];
   space_.call(jacobian_routine, t, [&] {
     if (c.damped_jac != nullptr) return c.damped_jac(t, y, v, f, c.jacobian, c.damping, c.user_data, a, b, d);
     return c.jac != nullptr ? c.jac(t, y, f, c.jacobian, c.user_data, a, b, d)
