@@ -113,7 +113,7 @@ class FunctionProblem final : public SpanProblem<Real> {
   }
 
   F f_;
-  std::optional<TaylorTower<Real>> tower_;
+  std::optional<TaylorTower<Real, Extent>> tower_;
   std::vector<Lanes> single_;
 };
 
