@@ -13,6 +13,7 @@ namespace bench {
 struct Setting {
   double tolerance = 0;
   long steps = 0;
+  double iteration_tolerance = 0;  // ours, at a fixed step; 0 is rounding level
 };
 
 // Evaluations of f; for Newmark, products with K.

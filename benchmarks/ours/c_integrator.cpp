@@ -25,6 +25,7 @@ void CIntegrator::configure(int harmonics, Setting setting, double interval) {
     check(ObrechkoffSStolerances(memory(), setting.tolerance, setting.tolerance * workload_.atol_ratio));
   } else {
     check(ObrechkoffSetFixedStep(memory(), interval / static_cast<double>(setting.steps)));
+    check(ObrechkoffSetNonlinTolerance(memory(), setting.iteration_tolerance));
   }
   check(ObrechkoffSetMaxNumSteps(memory(), max_steps));
 }

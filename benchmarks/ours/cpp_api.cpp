@@ -35,6 +35,7 @@ Outcome integrate(const auto& force, const Workload& workload, Method method, in
     options.atol = setting.tolerance * workload.atol_ratio;
   } else {
     options.step = workload.end / static_cast<double>(setting.steps);
+    options.nonlinear_tolerance = setting.iteration_tolerance;
   }
   obrechkoff::Integrator solver(force, 0.0, state_from<Size>(workload.y0), state_from<Size>(workload.yp0),
                                 options);

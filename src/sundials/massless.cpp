@@ -30,7 +30,7 @@ void StiffCollocation::balance_massless(const Step<double>& step) {
   if (force_at_stop_ == nullptr) return;
   const bool first = last_.h == 0;
   NVector& force = scratch_[0];
-  context_.force(step.first_time(), now_.y, now_.v, force);
+  context_.force(step.first_time(), now_->y, now_->v, force);
   const auto forces = space_.sweep<2>([&](auto& e) {
     const auto f = e.get(force);
     e.add_square(0, first ? f : f - e.get(force_at_stop_));
@@ -40,23 +40,24 @@ void StiffCollocation::balance_massless(const Step<double>& step) {
   if (!std::isfinite(forces[0])) space_.diagnose();
   balanced_ = forces[0] <= 1e-14 * forces[1];
   const double h = 1e-4 * step.h;
-  if (balanced_ || solve({step.start, h, nullptr, 0, 0, false}, now_) != Failure::none) return;
+  if (balanced_ || solve({step.start, h, nullptr, 0, 0, false}, *now_) != Failure::none) return;
   balanced_ = true;
 
   const auto at_start = rule_->value_at(0);
   NVector& shift = scratch_[0];
   const auto moves = space_.sweep<2>([&](auto& e) {
-    const auto move = dot(at_start, e.stages(stages_.displacements));
+    const auto stages = e.stages(stages_.displacements);
+    const auto move = dot(at_start, stages);
     e.set(shift, move);
     e.add_square(0, move);
-    e.add_square(1, e.abs(e.get(now_.y)) + e.abs(e.get(now_.v) * step.h));
+    e.add_square(1, e.abs(e.get(now_->y)) + e.abs(stages[5] - move) * (step.h / h));
   });
   if (!(moves[0] > 1e-22 * moves[1])) return;
-  space_.combine(1, now_.y, 1, shift, now_.y);
+  space_.combine(1, now_->y, 1, shift, now_->y);
   N_VConst(0, defect_);
   if (first && moves[0] > 1e-12 * moves[1] && !std::exchange(reported_balance_, true)) {
     context_.problem.warn(message("the unknowns without mass were not in balance at t = ", step.start.time,
-                                  ", and have been moved to where they are"));
+                                  ", and have been moved into balance"));
   }
 }
 

@@ -67,7 +67,7 @@ Attempt StiffCollocation::attempt(const Step<double>& step) {
     context_.fit.refuse(step.h);
   }
   if (step.fresh && !balanced_) balance_massless(step);
-  const Failure failure = cross(trial_leg(step, true), now_, next_);
+  const Failure failure = cross(trial_leg(step, true), *now_, *next_);
   return failure == Failure::none ? estimate(step) : Attempt{failure};
 }
 
@@ -85,7 +85,8 @@ Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from)
   rule_ = &rules_.find_or_classical(fitted_nodes(leg.h));
   // Unresolved modes weigh more in shorter steps as the horizon grows, so it is kept near and left to fade.
   const double h = std::abs(leg.h);
-  context_.weights.prepare(leg.h, std::clamp(horizon_ / 32, h, 1e4 * h), 0.1);
+  const double room = std::clamp(context_.settings.rtol / (1e5 * epsilon<double>()), 1.0, 1e4);
+  context_.weights.prepare(leg.h, std::clamp(horizon_ / 32, h, room * h), 0.1);
 
   // Beyond its own step, a polynomial whose coefficients fall slowly is good for no more than its slope.
   StageMatrix<double> guide = guide_matrix(leg, rule_->nodes);
@@ -113,7 +114,7 @@ Failure StiffCollocation::cross(const Leg& leg, const State<NVectorSpace>& from,
   const auto at_end = rule_->value_at(1);
   space_.sweep([&](auto& e) {
     const auto z = e.stages(stages_.displacements);
-    if (leg.trial) e.set_stages(next_polynomial_, mix(rule_->to_legendre, z));
+    if (leg.trial) e.set_stages(*next_polynomial_, mix(rule_->to_legendre, z));
     const auto v = e.get(from.v);
     auto gain = dot(mean, e.stages(stages_.accelerations)) + e.get(from.v_residue);
     // Nothing corrects the sum where there is no mass, and it would drift; the slope of y does not.
@@ -136,9 +137,9 @@ void StiffCollocation::sketch(const double& offset, NVector& y, NVector& v) {
   const auto gain = Column<double>::of(
       [&](std::size_t k) { return offset == 0 ? 0 : (slopes_here[k] - slopes_at_end[k]) / last_.h; });
   space_.sweep([&](auto& e) {
-    const auto polynomial = e.stages(polynomial_);
-    e.set(y, e.get(now_.y) + dot(rise, polynomial));
-    e.set(v, e.get(now_.v) + dot(gain, polynomial));
+    const auto polynomial = e.stages(*polynomial_);
+    e.set(y, e.get(now_->y) + dot(rise, polynomial));
+    e.set(v, e.get(now_->v) + dot(gain, polynomial));
   });
 }
 
@@ -154,13 +155,13 @@ Failure StiffCollocation::acceleration(const double& offset, NVector& f) {
   const auto curvatures = legendre_slopes(legendre_slopes(legendre<stage_count>(1 + offset / h)));
   const auto bend = Column<double>::of([&](std::size_t k) { return curvatures[k] / (h * h); });
   auto& [result, inertia, imbalance] = scratch_;
-  space_.sweep([&, &a = result](auto& e) { e.set(a, dot(bend, e.stages(polynomial_))); });
+  space_.sweep([&, &a = result](auto& e) { e.set(a, dot(bend, e.stages(*polynomial_))); });
   const StiffWeights& rule = rules_.find_or_classical(fitted_nodes(h));
   const double lag = rule.nodes[0] * h;
   Failure failure = Failure::none;
   for (int correction = 0; correction < 5; ++correction) {
     space_.combine(1, f, -1, model_.mass_times(result, inertia), imbalance);
-    const auto* response = stages_.respond(rule, h, {last_.end.time, now_.y, now_.v}, imbalance, failure);
+    const auto* response = stages_.respond(rule, h, {last_.end.time, now_->y, now_->v}, imbalance, failure);
     if (response == nullptr) return failure;
     space_.combine(1, result, 2 / (lag * lag), (*response)[0], result);
   }

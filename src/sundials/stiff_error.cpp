@@ -15,7 +15,7 @@ void StiffCollocation::measure_defect(const Step<double>& step, bool at_end, NVe
     if (model_.damped()) e.set(velocity, dot(extrapolate, e.stages(stages_.velocities)));
     e.set(acceleration, dot(extrapolate, e.stages(stages_.accelerations)));
   });
-  context_.force(at_end ? step.last_time() : step.first_time(), at_end ? next_.y : now_.y, velocity, out);
+  context_.force(at_end ? step.last_time() : step.first_time(), at_end ? next_->y : now_->y, velocity, out);
   space_.combine(1, out, -1, model_.mass_times(acceleration, velocity), out);
 }
 
@@ -39,29 +39,33 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
       e.set(overlooked, (end - e.get(defect_)) + (end - e.get(overlooked)));
     });
     Failure failure = Failure::none;
-    response = stages_.respond(*rule_, step.h, {step.start.time, now_.y, now_.v}, overlooked, failure);
+    response = stages_.respond(*rule_, step.h, {step.start.time, now_->y, now_->v}, overlooked, failure);
     if (response == nullptr) return {failure};
   }
   if (step.ends_at_stop() && force_at_stop_ != nullptr)
-    context_.force(step.last_time(), next_.y, next_.v, force_at_stop_);
+    context_.force(step.last_time(), next_->y, next_->v, force_at_stop_);
 
   const auto at_start = rule_->value_at(0);
   const auto sums = space_.sweep<6>([&](auto& e) {
     const auto weight = e.get(context_.weights.vector());
     for (std::size_t k = 2; k < stage_count; ++k)
-      e.add_square(k / 2 - 1, e.get(next_polynomial_[k]) * weight);
+      e.add_square(k / 2 - 1, e.get((*next_polynomial_)[k]) * weight);
     if (adaptive) {
       const auto z = e.stages(*response);
       e.add_square(2, dot(rule_->to_end, z) * weight);
       e.add_square(3, dot(at_start, z) * weight);
     }
-    context_.weights.measure(e, 4, e.get(next_.y), e.get(next_.v) * step.h, weight);
+    context_.weights.measure(e, 4, e.get(next_->y), e.get(next_->v) * step.h, weight);
   });
   measured_ = {sums[4], sums[5]};
   const double low = root(sums[0]);
   const double high = root(sums[1]);
-  const double top = root(sums[2]) / 40;
   const double modal = root(sums[3]);
+  // No oscillation answers with an end value far above its high coefficients. What is left is a jump of f,
+  // whose error in y' acts for as long as an ordinary step.
+  const double lasting = std::max(context_.longest_step / std::max(std::abs(step.h), horizon_ / 32), 1.0);
+  const double top =
+      (root(sums[2]) + std::max(0.0, root(sums[2]) - 30 * modal - 10 * high) * 4 * (lasting - 1)) / 40;
   const double size = root(sums[4]);
   if (!std::isfinite(low + high + top + modal + size)) return {context_.problem.explain_nan()};
 

@@ -10,15 +10,14 @@ using Vector = std::vector<double>;
 using Values = Structure::Values;
 constexpr double pi = std::numbers::pi;
 
-void show(Structure& s) { if (std::getenv("SHOW")) ObrechkoffPrintAllStats(s, stdout, SUN_OUTPUTFORMAT_CSV); }
-
 // Unit masses on springs from 1e12 at the wall down to 2 at the free end: frequencies from 1.4 to 1e6.
 TEST(Stiff, AChainKeepsItsEnergyWhenSteppedForItsSlowestMode) {
   constexpr std::size_t size = 13;
   const auto spring = [](std::size_t i) { return std::pow(10.0, 12.0 - static_cast<double>(i)); };
   const auto stretch = [](Values y, std::size_t i) { return y[i] - (i > 0 ? y[i - 1] : 0); };
   const auto force = [&](double, Values y, Values, std::span<double> f) {
-    for (std::size_t i = 0; i < size; ++i) f[i] = (i + 1 < size ? spring(i + 1) * stretch(y, i + 1) : 0) - spring(i) * stretch(y, i);
+    for (std::size_t i = 0; i < size; ++i)
+      f[i] = (i + 1 < size ? spring(i + 1) * stretch(y, i + 1) : 0) - spring(i) * stretch(y, i);
   };
   const auto energy = [&](const Structure& s) {
     double sum = 0;
@@ -37,7 +36,6 @@ TEST(Stiff, AChainKeepsItsEnergyWhenSteppedForItsSlowestMode) {
       chain.evolve(500.0 * part);
       EXPECT_NEAR(energy(chain) / initial, 1, 1e-9) << linear;
     }
-    show(chain);
     EXPECT_EQ(chain.count(ObrechkoffGetNumSteps), 10000);
     EXPECT_EQ(chain.count(ObrechkoffGetNumLinSolvSetups), 1);
   }
@@ -49,7 +47,8 @@ struct Beam {
 
   void operator()(double /*t*/, Values y, Values /*v*/, std::span<double> f) const {
     const auto difference = [](Values in, std::span<double> out, double factor) {
-      for (std::size_t i = 0; i < size; ++i) out[i] = factor * (2 * in[i] - (i > 0 ? in[i - 1] : 0) - (i + 1 < size ? in[i + 1] : 0));
+      for (std::size_t i = 0; i < size; ++i)
+        out[i] = factor * (2 * in[i] - (i > 0 ? in[i - 1] : 0) - (i + 1 < size ? in[i + 1] : 0));
     };
     std::array<double, size> curvature{};
     difference(y, curvature, 201.0 * 201.0);
@@ -61,7 +60,8 @@ struct Beam {
     for (int k = 1; k <= 5; ++k) {
       const double omega = std::pow(402 * std::sin(k * pi / 402), 2);
       const double amplitude = std::pow(omega, order) * std::cos(omega * t + order * pi / 2) / (k * k);
-      for (std::size_t i = 0; i < size; ++i) y[i] += amplitude * std::sin(k * pi * static_cast<double>(i + 1) / 201);
+      for (std::size_t i = 0; i < size; ++i)
+        y[i] += amplitude * std::sin(k * pi * static_cast<double>(i + 1) / 201);
     }
     return y;
   }
@@ -79,7 +79,6 @@ TEST(Stiff, TheBeamIsSteppedForItsMotionAndNotForItsStiffness) {
     Structure beam(Beam(), Beam::exact(0), Vector(Beam::size), 2);
     ObrechkoffSStolerances(beam, tol, tol);
     beam.evolve(2);
-    show(beam);
     EXPECT_LT(Beam::error(beam.y, 2), tol);
     EXPECT_LE(beam.count(ObrechkoffGetNumSteps), tol == 1e-6 ? 400 : 1200);
     EXPECT_EQ(beam.messages, "");
@@ -95,11 +94,13 @@ TEST(Stiff, OutputBetweenStepsIsAsGoodAsTheSteps) {
     ASSERT_GT(beam.time, before);
     const double t = 0.3 * before + 0.7 * beam.time;
     // The fastest mode that moves has a frequency of 247.
-    for (int k = 0; k <= 2; ++k) EXPECT_LT(Beam::error(beam.derivative(t, k), t, k), 1e-8 * std::pow(k == 2 ? 2500 : 250, k)) << k;
+    for (int k = 0; k <= 2; ++k)
+      EXPECT_LT(Beam::error(beam.derivative(t, k), t, k), 1e-8 * std::pow(k == 2 ? 2500 : 250, k)) << k;
   }
 }
 
-// Wall, spring of 3, massless joint with a load, spring of 6, unit mass: the springs in series have a stiffness of 2.
+// Wall, spring of 3, massless joint with a load, spring of 6, unit mass: the springs in series have a
+// stiffness of 2.
 Structure::Force joint(const std::function<double(double)>& load) {
   return [load](double t, Values y, Values, std::span<double> f) {
     f[1] = -6 * (y[1] - y[0]);
@@ -119,7 +120,6 @@ TEST(Stiff, AMasslessUnknownIsPutInBalanceAndKeptThere) {
     EXPECT_NEAR(s.y[0], 2 * s.y[1] / 3, 1e-9);
     EXPECT_NE(s.messages.find("not in balance"), std::string::npos);
     s.evolve(10);
-    show(s);
     EXPECT_NEAR(s.y[1], std::cos(10 * omega) + 1 - std::cos(9 * omega), 1e-8);
     EXPECT_NEAR(s.y[0], (2 * s.y[1] + 1) / 3, 1e-8);
     EXPECT_NEAR(s.v[0], 2 * s.v[1] / 3, 1e-6);
@@ -140,7 +140,6 @@ TEST(Stiff, ForcedStiffAndOverdampedModesMeetTheTolerance) {
         s.evolve(t);
         EXPECT_NEAR(s.y[0], std::cos(t), 1e-9) << stiffness << " " << friction;
       }
-      show(s);
       EXPECT_LT(s.count(ObrechkoffGetNumSteps), 500) << stiffness << " " << friction;
     }
   }
@@ -155,7 +154,6 @@ TEST(Stiff, AFastModeSetsTheStepOnlyIfItMatters) {
     Structure s(force, {1, amplitude}, {0, 0}, 0);
     ObrechkoffSStolerances(s, 1e-9, 1e-9);
     s.evolve(3);
-    show(s);
     EXPECT_NEAR(s.y[0], std::cos(3.0), 1e-9);
     EXPECT_NEAR(s.y[1], amplitude * std::cos(3000.0), 3e-8);
     EXPECT_EQ(s.count(ObrechkoffGetNumSteps) < 20, amplitude < 1e-9);
@@ -164,10 +162,10 @@ TEST(Stiff, AFastModeSetsTheStepOnlyIfItMatters) {
 
 TEST(Stiff, AJumpOfTheForceIsFoundWithoutAStopTime) {
   for (const double when : {0.7, 1.234, 2.01, 2.99}) {
-    Structure s([=](double t, Values y, Values, std::span<double> f) { f[0] = (t > when ? 1 : 0) - y[0]; }, {1}, {0}, 0);
+    Structure s([=](double t, Values y, Values, std::span<double> f) { f[0] = (t > when ? 1 : 0) - y[0]; },
+                {1}, {0}, 0);
     ObrechkoffSStolerances(s, 1e-10, 1e-10);
     s.evolve(6);
-    show(s);
     EXPECT_NEAR(s.y[0], std::cos(6.0) + 1 - std::cos(6 - when), 1e-6) << when;
   }
 }
@@ -180,7 +178,6 @@ TEST(Stiff, NewtonFollowsAnEccentricOrbit) {
     Structure orbit(gravity, {0.4, 0}, {0, 2}, 1);
     ObrechkoffSStolerances(orbit, tol, tol);
     orbit.evolve(20 * pi);
-    show(orbit);
     EXPECT_LT(std::hypot(orbit.y[0] - 0.4, orbit.y[1]), std::min(1e-2, 1e4 * tol));
   }
 }

@@ -66,6 +66,7 @@ class Marcher {
     controller_ = {};
     wanted_ = last_size_ = 0;
     context_.longest_step = 0;
+    context_.steps_held_back = 0;
     watch_ = {};
     stiff_steps_ = 0;
   }

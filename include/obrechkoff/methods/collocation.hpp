@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <obrechkoff/methods/stepper.hpp>
 #include <optional>
 #include <utility>
@@ -42,19 +43,19 @@ class Collocation : public Stepper<Space> {
 
   explicit Collocation(Context<Space>& context)
       : context_(context),
-        before_(context.space),
-        now_(context.space),
-        next_(context.space),
-        polynomial_(context.space.stages()),
-        next_polynomial_(context.space.stages()) {}
+        before_(std::make_unique<State<Space>>(context.space)),
+        now_(std::make_unique<State<Space>>(context.space)),
+        next_(std::make_unique<State<Space>>(context.space)),
+        polynomial_(std::make_unique<Stages>(context.space.stages())),
+        next_polynomial_(std::make_unique<Stages>(context.space.stages())) {}
 
   void start(const Vector& y, const Vector& v, bool /*continued*/) override {
     context_.space.sweep([&](auto& e) {
       const auto position = e.get(y);
-      e.set(now_.y, position);
-      e.set(now_.v, e.get(v));
-      e.set(now_.y_residue, position * Real(0));
-      e.set(now_.v_residue, position * Real(0));
+      e.set(now_->y, position);
+      e.set(now_->v, e.get(v));
+      e.set(now_->y_residue, position * Real(0));
+      e.set(now_->v_residue, position * Real(0));
     });
     last_.h = 0;
   }
@@ -73,16 +74,16 @@ class Collocation : public Stepper<Space> {
   Failure output(const Real& offset, Vector& y, Vector& v) override {
     const Real share = 1 + offset / last_.h;
     const bool at_start = last_.fresh ? share <= epsilon<Real>() : length(share) <= epsilon<Real>();
-    State<Space>& side = at_start ? before_ : next_;  // The latter is free between attempts.
+    State<Space>& side = at_start ? *before_ : *next_;  // The latter is free between attempts.
     const Failure failure =
-        at_start ? Failure::none : travel(last_, polynomial_, share, last_pieces_, before_, side);
+        at_start ? Failure::none : travel(last_, *polynomial_, share, last_pieces_, *before_, side);
     context_.copy(side.y, y);
     context_.copy(side.v, v);
     return failure;
   }
 
-  [[nodiscard]] const State<Space>& before() const { return before_; }
-  [[nodiscard]] const State<Space>& now() const { return now_; }
+  [[nodiscard]] const State<Space>& before() const { return *before_; }
+  [[nodiscard]] const State<Space>& now() const { return *now_; }
 
  protected:
   // One solve of the stage equations.
@@ -100,9 +101,12 @@ class Collocation : public Stepper<Space> {
 
   [[nodiscard]] Leg trial_leg(const Step<Real>& step, bool guided) const {
     const bool near = guided && length(step.h) <= 4.5 * length(last_.h);
-    return {
-        step.start, step.h, near ? &polynomial_ : nullptr, Real(1), near ? Real(step.h / last_.h) : Real(0),
-        true};
+    return {step.start,
+            step.h,
+            near ? polynomial_.get() : nullptr,
+            Real(1),
+            near ? Real(step.h / last_.h) : Real(0),
+            true};
   }
 
   // From the norms of y, y' and y''; 0 if they do not tell.
@@ -120,7 +124,7 @@ class Collocation : public Stepper<Space> {
   // Repeats the attempted step in equal pieces.
   Failure split(const Step<Real>& step, int pieces) {
     pieces_ = pieces;
-    return travel(step, next_polynomial_, Real(1), pieces, now_, next_);
+    return travel(step, *next_polynomial_, Real(1), pieces, *now_, *next_);
   }
 
   // At a fixed step, the estimate only decides on a warning. It cannot see that a fit is exact, so a large
@@ -129,12 +133,12 @@ class Collocation : public Stepper<Space> {
     if (!context_.fit.active() || !(estimate > 1e-6)) return estimate;
     if (estimate > 4 * checked_estimate_) {
       State<Space>& halves = halves_ ? *halves_ : halves_.emplace(context_.space);
-      if (travel(step, next_polynomial_, Real(1), 2, now_, halves) != Failure::none) return estimate;
+      if (travel(step, *next_polynomial_, Real(1), 2, *now_, halves) != Failure::none) return estimate;
       const auto sums = context_.space.template sweep<2>([&](auto& e) {
         const auto weight = e.get(context_.weights.vector());
-        e.add_square(0, (e.get(halves.y) - e.get(next_.y)) * weight);
-        e.add_square(0, (e.get(halves.v) - e.get(next_.v)) * step.h * weight);
-        e.add_square(1, (e.abs(e.get(next_.y)) + e.abs(e.get(next_.v) * step.h)) * weight);
+        e.add_square(0, (e.get(halves.y) - e.get(next_->y)) * weight);
+        e.add_square(0, (e.get(halves.v) - e.get(next_->v)) * step.h * weight);
+        e.add_square(1, (e.abs(e.get(next_->y)) + e.abs(e.get(next_->v) * step.h)) * weight);
       });
       checked_estimate_ = estimate;
       discount_ = root(sums[0]) / root(sums[1]) / estimate;
@@ -176,11 +180,11 @@ class Collocation : public Stepper<Space> {
   }
 
   Context<Space>& context_;
-  State<Space> before_;
-  State<Space> now_;
-  State<Space> next_;
-  Stages polynomial_;  // Of the last step, as Legendre coefficients.
-  Stages next_polynomial_;
+  std::unique_ptr<State<Space>> before_;
+  std::unique_ptr<State<Space>> now_;
+  std::unique_ptr<State<Space>> next_;
+  std::unique_ptr<Stages> polynomial_;  // Of the last step, as Legendre coefficients.
+  std::unique_ptr<Stages> next_polynomial_;
   Step<Real> last_;               // Its h is 0 before the first step.
   std::array<Real, 2> measured_;  // Of next_, for ErrorWeights::record.
   int pieces_ = 1;

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <obrechkoff/methods/collocation.hpp>
-#include <obrechkoff/methods/spectral_radius.hpp>
+#include <obrechkoff/methods/preconditioning.hpp>
 #include <obrechkoff/weights/cache.hpp>
 #include <obrechkoff/weights/collocation.hpp>
 
@@ -79,15 +79,11 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   Attempt attempt(const Step<Real>& step) override {
     const bool adaptive = context_.settings.adaptive();
-    if (!adaptive && !starter_ && !context_.fit.automatic() &&
-        rules_.find(this->fitted_nodes(step.h)) == nullptr) {
-      context_.fit.refuse(step.h);
-    }
-    if (step.fresh || last_.h == 0) context_.force(step.first_time(), now_.y, now_.v, start_force_);
+    if (step.fresh || last_.h == 0) context_.force(step.first_time(), now_->y, now_->v, start_force_);
     this->pieces_ = 1;
-    const Failure failure = cross(this->trial_leg(step, decay_ < 0.7), now_, next_);
+    const Failure failure = cross(this->trial_leg(step, decay_ < 0.7), *now_, *next_);
     if (failure != Failure::none) return {failure};
-    if (adaptive) context_.force(step.last_time(), next_.y, next_.v, end_force_);
+    if (adaptive) context_.force(step.last_time(), next_->y, next_->v, end_force_);
 
     const double error = estimate(step, adaptive);
     if (!std::isfinite(error)) return {context_.problem.explain_nan()};
@@ -114,8 +110,8 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   void sketch(const Real& offset, Vector& y, Vector& v) override {
     if (offset == 0) {
-      context_.copy(now_.y, y);
-      context_.copy(now_.v, v);
+      context_.copy(now_->y, y);
+      context_.copy(now_->v, v);
       return;
     }
     // Integrals of the polynomial of F, from the end of the step.
@@ -126,50 +122,38 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const auto to_position =
         Column<Real>::of([&](std::size_t k) -> Real { return twice[k] * last_.h * last_.h; });
     context_.space.sweep_stages([&](auto& e) {
-      const auto f = e.stages(this->polynomial_);
-      const auto speed = e.get(now_.v);
-      e.set(y, e.get(now_.y) + (e.get(now_.y_residue) + speed * offset + dot(to_position, f)));
-      e.set(v, speed + (e.get(now_.v_residue) + dot(to_velocity, f)));
+      const auto f = e.stages(*this->polynomial_);
+      const auto speed = e.get(now_->v);
+      e.set(y, e.get(now_->y) + (e.get(now_->y_residue) + speed * offset + dot(to_position, f)));
+      e.set(v, speed + (e.get(now_->v_residue) + dot(to_velocity, f)));
     });
   }
 
  private:
-  // Where one fitted frequency dominates, J = -omega^2 I speeds the iteration up; elsewhere it slows it down.
-  // So both ways are tried now and then, and the faster is kept.
-  struct Preconditioning {
-    std::array<double, 2> rates{};  // Over h^2: without it, and with it.
-    unsigned steps = 0;
-    bool in_use = false;
-
-    bool next() {
-      const unsigned phase = steps++ % 64;
-      return phase < 2 ? phase == 0 : rates[1] < rates[0];
-    }
-  };
-
   Failure cross(const Leg& leg, const State<Space>& from, State<Space>& to) override {
     const FittedNodes<Real> nodes = this->fitted_nodes(leg.h);
-    rule_ = &rules_.find_or_classical(nodes);
+    rule_ = rules_.find(nodes);
+    const bool fitted = nodes.count > 0 && rule_ != nullptr;
+    if (rule_ == nullptr) {
+      // The starter and an estimated frequency may do without the fit.
+      if (leg.trial && !starter_ && !context_.fit.automatic() && !context_.settings.adaptive())
+        context_.fit.refuse(leg.h);
+      rule_ = rules_.find({});
+    }
     from_ = &from;
     h_ = leg.h;
     h_squared_ = h_ * h_;
     lags_ = rule_->nodes.mapped(Real(0), h_);
     times_ = rule_->nodes.mapped(leg.start.residue, h_).mapped(leg.start.time, Real(1));
-    const bool may_precondition = leg.trial && nodes.count > 0 && !damped_ &&
-                                  context_.solver.is_plain(*this) && rules_.find(nodes) != nullptr;
-    preconditioned_ = may_precondition && preconditioning_.next();
-    // The rate of one iteration says nothing about the other.
-    if (leg.trial && std::exchange(preconditioning_.in_use, preconditioned_) != preconditioned_)
-      convergence_.forget_rate();
-    stiffness_ = -nodes.squared[0] / h_squared_;
+    const bool possible = fitted && !damped_ && context_.solver.is_plain(*this);
+    preconditioned_ = leg.trial && preconditioning_.choose(possible, convergence_);
+    if (preconditioned_) stiffness_ = -nodes.squared[0] / h_squared_;
     guess(leg);
 
     Convergence side;
     Convergence& convergence = leg.trial ? convergence_ : side;
     const Failure failure = context_.solve(*this, convergence, iteration_share);
-    if (may_precondition && convergence.iterations() > 1) {
-      preconditioning_.rates[preconditioned_] = convergence.rate() / length(h_squared_);
-    }
+    if (leg.trial && possible) preconditioning_.record(convergence, length(h_));
     if (failure == Failure::none) finish(leg.trial, to);
     if (leg.trial && context_.fit.automatic()) trial_legendre_ = rule_->to_legendre;
     return failure;
@@ -179,7 +163,12 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     ErrorWeights<Space>& weights = context_.weights;
     weights.prepare(h_, leg.trial ? context_.longest_step : std::max(length(h_), context_.longest_step),
                     1e-5);
-    const StageMatrix<Real> guide = Base::guide_matrix(leg, rule_->nodes);
+    // Equal steps share their matrix. Only a guess depends on it, so the first node may stand for all.
+    if (const std::array key{leg.guide_start, leg.guide_length, rule_->nodes[0]}; key != guide_key_) {
+      guide_ = Base::guide_matrix(leg, rule_->nodes);
+      guide_key_ = key;
+    }
+    const StageMatrix<Real>& guide = guide_;
     context_.space.sweep_stages([&](auto& e) {
       weights.weigh(e, e.get(from_->y), e.get(from_->v) * h_);
       const auto f = leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(guide[0], e.get(start_force_));
@@ -235,7 +224,8 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
         e.set_stages(velocities_, v);
       }
     });
-    return {root(sums[0]) * per_stage, root(sums[1]) * per_stage};
+    constexpr double per_stage = 1.0 / stage_count;
+    return {root(Real(sums[0] * per_stage)), root(Real(sums[1] * per_stage))};
   }
 
   // y'+ = y' + h b.F and y+ = y + h y' + h^2 b.A F, both from the Legendre coefficients of F.
@@ -244,7 +234,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     context_.space.sweep_stages([&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
       const auto f = mix(rule_->to_legendre, e.stages(forces_));
-      if (trial) e.set_stages(this->next_polynomial_, f);
+      if (trial) e.set_stages(*this->next_polynomial_, f);
       const Value y = e.get(from_->y);
       const Value v = e.get(from_->v);
       const Value v_residue = e.get(from_->v_residue);
@@ -261,7 +251,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   double estimate(const Step<Real>& step, bool adaptive) {
     const auto sums = context_.space.template sweep_stages<5>([&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
-      const auto& f = e.stages(this->next_polynomial_);
+      const auto& f = e.stages(*this->next_polynomial_);
       const Value weight = e.get(context_.weights.vector());
       const Value scale = weight * h_squared_;
       const Value even_part = f[0] + f[2] + f[4];
@@ -273,20 +263,22 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       } else {
         e.set(end_force_, even_part + odd_part);
       }
-      context_.weights.measure(e, 3, e.get(next_.y), Value(e.get(next_.v) * step.h), weight);
+      context_.weights.measure(e, 3, e.get(next_->y), Value(e.get(next_->v) * step.h), weight);
     });
     this->measured_ = {sums[3], sums[4]};
     const double low = root(sums[0]);
     const double high = root(sums[1]);
     const double top = root(sums[2]) * 0.7;
+    if (adaptive && convergence_.iterations() > 1) {
+      const double bend = low * context_.weights.tightening(root(sums[3]));
+      context_.watch_stiffness(convergence_.first_rate() > 0.002 && bend < 1e3, step.start.time);
+    }
     if (!(high + top > 0)) return high + top;
     const double decay = next_decay_ = high < low && top < high ? std::max(high / low, top / high) : 1;
     const double half = std::sqrt(decay);
     return std::max(high, top) * decay * decay * decay * half * std::sqrt(half) * this->misfit(step.h, decay);
   }
 
-  static constexpr double per_stage =
-      0.408248290463863;  // From a sum over six stages to their mean: 1/sqrt(6).
   static constexpr double iteration_share = 0.007;
 
   Stages forces_;
@@ -302,6 +294,8 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   double decay_ = 1;
   double next_decay_ = 1;
   StageMatrix<Real> trial_legendre_;
+  StageMatrix<Real> guide_;
+  std::array<Real, 3> guide_key_{};
 
   // The leg being solved.
   const CollocationWeights<Real>* rule_ = nullptr;

@@ -49,6 +49,19 @@ struct Context {
   ErrorWeights<Space> weights;
   Statistics statistics;
   double longest_step = 0;
+  std::int64_t steps_held_back = 0;
+
+  // `held_back` says that a step had to resolve a mode too faint to matter. Only a long run of them counts,
+  // as the estimates behind it may be stale. It is reported once.
+  void watch_stiffness(bool held_back, const Real& t) {
+    constexpr std::int64_t patience = 300;
+    if (steps_held_back >= patience) return;
+    steps_held_back = held_back ? steps_held_back + 1 : std::max<std::int64_t>(0, steps_held_back - 10);
+    if (steps_held_back < patience) return;
+    problem.warn(message("stiffness limits the step at t = ", t,
+                         ": the problem has a frequency far above those of ",
+                         "the solution; collocation with a linear solver can step over it"));
+  }
 
   void copy(const typename Space::Vector& from, typename Space::Vector& to) {
     space.sweep([&](auto& e) { e.set(to, e.get(from)); });

@@ -32,6 +32,7 @@ class TwoStep final : public Stepper<Space> {
     if (continued) return;
     radius_.forget();
     stability_ = {};
+    preconditioning_ = {};
     warned_of_derivatives_ = false;
   }
 
@@ -42,8 +43,9 @@ class TwoStep final : public Stepper<Space> {
   Real choose(const Real& wanted, const Real& /*remaining*/) override {
     const Settings<Real>& settings = context_.settings;
     Real size = wanted;
-    stability_.binding = length(size) * stability_.frequency > adaptive_phase_limit;
-    if (stability_.binding) size = adaptive_phase_limit / stability_.frequency;
+    const double longest_phase = 0.93 * stability_.limit;
+    stability_.binding = length(size) * stability_.frequency > longest_phase;
+    if (stability_.binding) size = longest_phase / stability_.frequency;
     if (has_history_) {
       size = std::min(size, history_.reach());
     } else if (can_adopt() && size < 2 * magnitude(last_.h)) {
@@ -79,7 +81,8 @@ class TwoStep final : public Stepper<Space> {
       const bool rough = adaptive && (result.error > 1e4 || ++failures_ > 3);
       if (rough || lacks_derivatives) drop_history(2);
       // Noise in f would shorten the step without end, and collocation does not amplify it.
-      if (adaptive && result.error > 0.01 && result.error <= 1e4 && equation_.error_is_noise()) {
+      const bool short_step = stability_.frequency * length(step.h) < 0.3;
+      if (adaptive && short_step && !rough && result.error > 0.01 && equation_.error_is_noise()) {
         noisy_wait_ = std::min(2 * noisy_wait_, 4096);
         drop_history(noisy_wait_);
         return {Failure::unstable};
@@ -131,18 +134,14 @@ class TwoStep final : public Stepper<Space> {
   }
 
  private:
-  // The formulas are stable up to lambda h = 3.13, or 3.06 with the least favourable fit that is accepted.
-  static constexpr double fixed_phase_limit = 3.05;
-  static constexpr double adaptive_phase_limit = 2.9;
   static constexpr double iteration_share = 0.001;
 
   struct Stability {
     double frequency = 0;
+    double limit = 3;  // Of lambda h, with the last weights.
     int age = 0;
     int interval = 0;
     bool binding = false;
-    std::int64_t held_back = 0;
-    bool reported = false;
   };
 
   void drop_history(int steps_to_wait) {
@@ -180,8 +179,16 @@ class TwoStep final : public Stepper<Space> {
       observe_frequency(*history_.previous);
       observe_frequency(*history_.current);
     }
-    equation_.predict(step, weights_.find_or_classical(context_.fit.nodes(step.h)));
+    const FittedNodes<Real> nodes = context_.fit.nodes(step.h);
+    const TwoStepWeights<Real>& weights = weights_.find_or_classical(nodes);
+    stability_.limit = weights.stable_phase;
+    equation_.predict(step, weights);
+    // A fitted frequency beyond the stability limit cannot be one of J.
+    const bool possible =
+        nodes.count > 0 && length(nodes.squared[0]) < 10 && context_.solver.is_plain(equation_);
+    equation_.precondition(preconditioning_.choose(possible, convergence_) ? nodes.squared[0] : Real(0));
     const Failure failure = context_.solve(equation_, convergence_, iteration_share);
+    if (possible) preconditioning_.record(convergence_, length(step.h));
     has_history_ = !adopted || failure == Failure::none || failure == Failure::diverged;
     if (failure != Failure::none && failure != Failure::diverged) return {failure};
     const double error = failure == Failure::none ? equation_.error() : 0;
@@ -201,23 +208,15 @@ class TwoStep final : public Stepper<Space> {
       stability_.interval = std::min(2 * stability_.interval + 1, 255);
     }
     const double phase = stability_.frequency * h;
-    if (phase > fixed_phase_limit && !adaptive) {
+    if (phase > stability_.limit && !adaptive) {
       stability_.interval = 0;
       fail(OBR_CONV_FAILURE, "the fixed step ", h, " is unstable at t = ", step.start.time,
            ": the problem has a frequency near ", rounded(stability_.frequency),
-           ", and the two-step method needs h < ", rounded(3 / stability_.frequency),
+           ", and the two-step method needs h < ", rounded(0.96 * stability_.limit / stability_.frequency),
            "; shorten the step, or use collocation with a linear solver");
     }
-    // Only an estimate that has been renewed several times in a row counts: an orbit leaves its pericentre.
-    const bool held_back = phase > 2 && equation_.squared_phase() < 0.1;
-    stability_.held_back = held_back ? stability_.held_back + 1 : 0;
-    if (stability_.held_back == 300 && !std::exchange(stability_.reported, true)) {
-      context_.problem.warn(message("stiffness limits the step at t = ", step.start.time,
-                                    ": the problem has a frequency near ", rounded(stability_.frequency),
-                                    ", far above that of the solution; ",
-                                    "collocation with a linear solver can step over it"));
-    }
-    return phase <= fixed_phase_limit;
+    if (adaptive) context_.watch_stiffness(phase > 0.3 && equation_.amplitude(phase) < 300, step.start.time);
+    return phase <= stability_.limit;
   }
 
   static double rounded(double x) {
@@ -243,6 +242,7 @@ class TwoStep final : public Stepper<Space> {
   SpectralRadius<Space> radius_;
   WeightCache<Real, TwoStepWeights<Real>> weights_;
   Convergence convergence_;
+  Preconditioning preconditioning_;
   Stability stability_;
   Step<Real> last_;
   bool has_history_ = false;

@@ -21,6 +21,22 @@ class TwoStepEquation final : public Equation<Space> {
     }
   }
 
+  // Makes the iteration Newton's method for J = -omega^2 I, with v_squared = (omega h)^2; 0 leaves it plain.
+  // It follows `predict`.
+  void precondition(const Real& v_squared) {
+    preconditioned_ = v_squared != 0;
+    if (!preconditioned_) return;
+    if (!last_change_) last_change_ = std::array{context_.space.vector(), context_.space.vector()};
+    response_ = {Real(-v_squared), Real(v_squared * v_squared), Real(-v_squared * v_squared * v_squared)};
+    Real position = 0;
+    velocity_slope_ = 0;
+    for (std::size_t i = 0; i < response_.size(); ++i) {
+      position += weights_->position[2 * i] * response_[i];
+      velocity_slope_ += (weights_->position[2 * i] + weights_->velocity[i]) * response_[i];
+    }
+    position_gain_ = 1 / (1 - position);
+  }
+
   // Sums the known parts of both formulas and predicts the unknowns, in one pass over the two towers.
   void predict(const Step<Real>& step, const TwoStepWeights<Real>& weights) {
     weights_ = &weights;
@@ -67,9 +83,17 @@ class TwoStepEquation final : public Equation<Space> {
       const auto d4 = e.get(trial.d[4]);
       const auto d6 = e.get(trial.d[6]);
       const auto weight = e.get(context_.weights.vector());
-      const auto s = (d6 * beta[4] + d4 * beta[2] + d2 * beta[0]) + e.get(known_[0]);
-      const auto u = (d6 * a[2] + d4 * a[1] + d2 * a[0]) + e.get(known_[1]) + s;
-      e.add_square(change, (s - e.get(unknown_[0])) * weight);
+      auto s = (d6 * beta[4] + d4 * beta[2] + d2 * beta[0]) + e.get(known_[0]);
+      auto u = (d6 * a[2] + d4 * a[1] + d2 * a[0]) + e.get(known_[1]) + s;
+      auto ds = s - e.get(unknown_[0]);
+      if (preconditioned_) {
+        ds = ds * position_gain_;
+        s = e.get(unknown_[0]) + ds;
+        u = u + ds * velocity_slope_;
+        e.set((*last_change_)[0], ds);
+        e.set((*last_change_)[1], u - e.get(unknown_[1]));
+      }
+      e.add_square(change, ds * weight);
       e.add_square(change, (u - e.get(unknown_[1])) * weight);
       e.add_square(miss, (s - e.get(guess_[0])) * weight);
       e.add_square(miss, (u - e.get(guess_[1])) * weight);
@@ -92,13 +116,16 @@ class TwoStepEquation final : public Equation<Space> {
 
   [[nodiscard]] double size() const { return root(sums_[extent]); }
 
-  // (omega h)^2 for the frequency of the solution itself.
-  [[nodiscard]] double squared_phase() const { return root(sums_[second]) / size(); }
+  // A bound on the amplitude of a mode with this lambda h, in tolerances.
+  [[nodiscard]] double amplitude(double phase) const {
+    const double cube = phase * phase * phase;
+    return root(sums_[highest]) / (cube * cube) * context_.weights.tightening(size());
+  }
 
   // The predictor's error is 48 times the corrector's. Its large weights amplify the rounding errors of the
   // towers, and an estimate that believed them would shrink the step without end.
   [[nodiscard]] double error() const {
-    const double noise = (history_.builder.exact() ? 5e4 : 2e6) * epsilon<Real>() * root(sums_[second]);
+    const double noise = (history_.builder.exact() ? 2e4 : 2e6) * epsilon<Real>() * root(sums_[second]);
     const double found = root(sums_[miss]);
     if (!context_.settings.adaptive()) return found > 10 * noise ? found / (48 * size()) : 0;
     // Where the floor rules, the ratio is squared, so that mere noise lets the step grow.
@@ -129,6 +156,12 @@ class TwoStepEquation final : public Equation<Space> {
       const auto next = y + (rise + residue);
       e.set(history_.trial->d[0], next);
       e.set(history_.trial_residue, (rise - (next - y)) + residue);
+      if (!preconditioned_) return;
+      // The tower was evaluated before the last change, and follows it linearly.
+      for (std::size_t k = 2; k < 8; ++k) {
+        Vector& d = history_.trial->d[k];
+        e.set(d, e.get(d) + e.get((*last_change_)[k % 2]) * response_[k / 2 - 1]);
+      }
     });
     context_.weights.record(sums_[extent], sums_[extent + 1]);
   }
@@ -156,6 +189,11 @@ class TwoStepEquation final : public Equation<Space> {
   const TwoStepWeights<Real>* weights_ = nullptr;
   const Tower<Space>* back_ = nullptr;
   Linearisation<Space> point_{};
+  bool preconditioned_ = false;
+  std::optional<std::array<Vector, 2>> last_change_;
+  std::array<Real, 3> response_{};  // Of d_2, d_4 and d_6 to y.
+  Real position_gain_ = 1;
+  Real velocity_slope_ = 0;
   std::array<Real, sum_count> sums_{};
 };
 

@@ -90,6 +90,7 @@ template <std::size_t Sums, class Formula>
                                                       const Formula& formula) {
   std::array<double, Sums> sums{};
   sweep_groups<native_width>(begin, end, sums, formula);
+  if constexpr (native_width > 2) sweep_groups<2>(begin, end, sums, formula);
   sweep_groups<1>(begin, end, sums, formula);
   return sums;
 }

@@ -24,12 +24,16 @@ struct TwoStepWeights {
   Predictor position_guess;  // y+ - 2 y0 + y-
   Predictor velocity_guess;  // d+_1 - (y0 - y-)
 
+  // A lambda h up to which the steps are stable: 3.12 with the classical weights, and seldom less.
+  double stable_phase = 0;
+
   // Also at a pole, where the weights are huge or not finite.
   static TwoStepWeights unchecked(const FittedNodes<Real>& nodes) {
     const Basis basis(nodes, 1.5);
     TwoStepWeights weights;
     weights.fit_correctors(basis);
     weights.fit_predictors(basis);
+    weights.find_stable_phase();
     return weights;
   }
 
@@ -42,7 +46,7 @@ struct TwoStepWeights {
     };
     // The classical weights reach 0.94, 0.33, 115 and 1150.
     if (below(weights.position, 20) && below(weights.velocity, 20) && below(weights.position_guess, 1e4) &&
-        below(weights.velocity_guess, 1e5) && weights.is_periodic()) {
+        below(weights.velocity_guess, 1e5) && weights.stable_phase >= 2.5) {
       return weights;
     }
     return std::nullopt;
@@ -55,19 +59,19 @@ struct TwoStepWeights {
 
   // Repeated frequencies have poles that leave the weights modest but ruin the stability. On y'' = -lambda^2
   // y, (1) reads y+ + y- = 2 cos(theta) y0, and that cosine must fall steadily over the stable range.
-  [[nodiscard]] bool is_periodic() const {
+  void find_stable_phase() {
     double previous = 1;
-    for (const double phase : {0.5, 1.0, 1.5, 2.0, 2.5, 2.8, 3.0, 3.05}) {
+    for (const double phase : {0.5, 1.0, 1.5, 2.0, 2.5, 2.7, 2.8, 2.9, 2.95, 3.0, 3.05, 3.1, 3.12}) {
       const double s = phase * phase;
       const auto sum = [&](std::size_t j) {
         const auto beta = [&](std::size_t i) { return static_cast<double>(position[2 * i + j]); };
         return s * (beta(0) - s * (beta(1) - s * beta(2)));
       };
       const double cosine = (1 - sum(1) / 2) / (1 + sum(0));
-      if (!(cosine < previous && cosine >= -1)) return false;
+      if (!(cosine < previous && cosine >= -1)) return;
       previous = cosine;
+      stable_phase = phase;
     }
-    return true;
   }
 
   // Even functions about 0 fix (1), a + c and the even b; odd ones fix a - c and the odd b.

@@ -1,0 +1,35 @@
+// Where one fitted frequency dominates, J = -omega^2 I speeds fixed-point iteration up at no cost; elsewhere
+// it slows it down. So both ways are tried now and then, and the faster is kept.
+#pragma once
+
+#include <array>
+#include <obrechkoff/methods/convergence.hpp>
+#include <utility>
+
+namespace obrechkoff::detail {
+
+class Preconditioning {
+ public:
+  // Whether to use it in the next solve.
+  bool choose(bool possible, Convergence& convergence) {
+    bool use = false;
+    if (possible) {
+      const unsigned phase = steps_++ % 64;
+      use = phase < 2 ? phase == 0 : rates_[1] < rates_[0];
+    }
+    // The rate of one iteration says nothing about the other.
+    if (std::exchange(in_use_, use) != use) convergence.forget_rate();
+    return use;
+  }
+
+  void record(const Convergence& convergence, double h) {
+    if (convergence.iterations() > 1) rates_[in_use_ ? 1 : 0] = convergence.rate() / (h * h);
+  }
+
+ private:
+  std::array<double, 2> rates_{};  // Over h^2: without it, and with it.
+  unsigned steps_ = 0;
+  bool in_use_ = false;
+};
+
+}  // namespace obrechkoff::detail
