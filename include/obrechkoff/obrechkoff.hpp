@@ -202,11 +202,13 @@ class Integrator {
 
 // The engine is the same for every f. A project with many files can compile it once: define
 // OBRECHKOFF_EXTERN_ENGINE everywhere, and write OBRECHKOFF_DEFINE_ENGINE; in one file.
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define OBRECHKOFF_ENGINE_INSTANCES(prefix)                                                                 \
   prefix template class obrechkoff::detail::Driver<obrechkoff::detail::ContiguousSpace<double>>;            \
   prefix template std::unique_ptr<obrechkoff::detail::Stepper<obrechkoff::detail::ContiguousSpace<double>>> \
   obrechkoff::detail::make_nonstiff_stepper(                                                                \
       obrechkoff::detail::Context<obrechkoff::detail::ContiguousSpace<double>>&)
+// NOLINTEND(bugprone-macro-parentheses)
 #define OBRECHKOFF_DEFINE_ENGINE OBRECHKOFF_ENGINE_INSTANCES()
 
 }  // namespace obrechkoff

@@ -22,7 +22,9 @@ void StiffCollocation::start(const NVector& y, const NVector& v, bool continued)
   balanced_ = false;
   if (continued) return;
   horizon_ = 0;
-  reported_balance_ = false;
+  calm_steps_ = 0;
+  patience_ = 1;
+  probing_ = reported_balance_ = false;
 }
 
 double StiffCollocation::initial_rate(const double& /*t*/, const NVector& y, const NVector& v,
@@ -53,9 +55,16 @@ double StiffCollocation::choose(const double& wanted, const double& remaining) {
   return remaining / steps;
 }
 
+// Only a trial tells whether the modal error will grow with the step. Each that fails makes the next wait
+// longer.
 double StiffCollocation::growth(double factor) {
-  if (factor < 0.83) return factor;
-  return factor >= 4 ? 4 : factor >= 2 ? 2 : 1;
+  if (std::exchange(probing_, false)) patience_ = std::max(patience_ / 2, 1);
+  if (factor < 2) return factor < 0.83 ? factor : 1;
+  if (modal_error_ < 1e-4) return factor >= 4 && modal_error_ < 1e-8 ? 4 : 2;
+  if (++calm_steps_ < patience_) return 1;
+  calm_steps_ = 0;
+  probing_ = true;
+  return 2;
 }
 
 // Output between steps takes a side step, and so a factorisation.
@@ -74,11 +83,17 @@ Attempt StiffCollocation::attempt(const Step<double>& step) {
 void StiffCollocation::accept(const Step<double>& step) {
   if (context_.fit.automatic())
     observe_frequency(step.h, rule_->to_legendre, stages_.displacements, stages_.accelerations);
+  const bool longer = std::abs(step.h) > 1.1 * std::abs(last_.h);
   Collocation::accept(step);
   std::swap(defect_, next_defect_);
   decay_ = next_decay_;
   horizon_ = std::max(std::abs(step.h), 0.9 * horizon_);
   balanced_ = false;
+  // A trial may have to wait for the next even step.
+  if (!longer && probing_) {
+    probing_ = false;
+    calm_steps_ = patience_;
+  }
 }
 
 Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from) {

@@ -71,9 +71,19 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
 
   const double decay = next_decay_ = 3 * high < low && top < high ? std::max(3 * high / low, top / high) : 1;
   const double smooth = std::max(high, top) * (decay * decay) * (decay * decay) * misfit(step.h, decay);
-  if (adaptive)
-    return {Failure::none,
-            std::max(modal, smooth * (decay < 0.5 ? context_.weights.tightening(30 * size) : 1))};
+  if (adaptive) {
+    // A loose tolerance is tightened for the motion, but not for modes that the step passes over.
+    const bool resolved =
+        decay < 0.5 || (model_.has_matrices() && model_.stiffness() * step.h * step.h < 100);
+    const double motion = smooth * (resolved ? context_.weights.tightening(30 * size) : 1);
+    // The error of an unresolved mode does not fall with the step, so it may reject a step but must not
+    // steer.
+    modal_error_ = modal / 2;
+    if (modal_error_ <= 1) return {Failure::none, motion};
+    if (std::exchange(probing_, false)) patience_ = std::min(2 * patience_, 128);
+    calm_steps_ = 0;
+    return {Failure::none, std::max(motion, modal_error_)};
+  }
   // Whoever fixes the step of a stiff problem means to step over something, so only gross errors deserve a
   // warning.
   return {Failure::none, size > 0 && !context_.fit.automatic() ? confirmed(step, smooth / size / 1e4) : 0,

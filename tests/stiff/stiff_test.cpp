@@ -150,7 +150,7 @@ TEST(Stiff, AFastModeSetsTheStepOnlyIfItMatters) {
     f[0] = -y[0];
     f[1] = -1e6 * y[1];
   };
-  for (const double amplitude : {1e-11, 1e-5}) {
+  for (const double amplitude : {1e-11, 7e-10, 1e-5}) {
     Structure s(force, {1, amplitude}, {0, 0}, 0);
     ObrechkoffSStolerances(s, 1e-9, 1e-9);
     s.evolve(3);

@@ -113,8 +113,8 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
     return by_pack([](P u, P v, P yes, P no) { return u < v ? yes : no; }, a, b, if_less, otherwise);
   }
   static BasicLanes unless_nan(const BasicLanes& x, const BasicLanes& fallback) {
-    return by_pack([](P u, P v) { return u == u ? u : v; }, x,
-                   fallback);  // NOLINT(misc-redundant-expression)
+    // NOLINTNEXTLINE(misc-redundant-expression)
+    return by_pack([](P u, P v) { return u == u ? u : v; }, x, fallback);
   }
   template <class Relation>
   static bool holds(Relation relation, const BasicLanes& a, const BasicLanes& b) {
