@@ -23,7 +23,8 @@ BlockSolver* block_solver_create(const Membrane* m, SUNContext context) {
   if (block->r != NULL && block->z != NULL && block->matrix != NULL) {
     block->klu = SUNLinSol_KLU(block->r, block->matrix, context);
   }
-  if (block->klu != NULL) return block;
+  /* Ordering 0 is AMD, which suits a symmetric pattern. */
+  if (block->klu != NULL && SUNLinSol_KLUSetOrdering(block->klu, 0) == 0) return block;
   block_solver_free(block);
   return NULL;
 }

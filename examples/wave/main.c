@@ -58,6 +58,11 @@ static double simulate(int method, int stiff, int n, int speaks, SUNContext cont
   ObrechkoffSetUserData(mem, m);
   ObrechkoffSStolerances(mem, 1e-7, 1e-7);
   SUNLinearSolver solver = stiff ? attach_newton_krylov(mem, m, u, context) : NULL;
+  if (method == OBR_TWO_STEP) {
+    /* Stability sets its step: the highest frequency is sqrt(8) (n + 1), and h times that must be below 3. */
+    ObrechkoffSetFixedStep(mem, 1.0 / (n + 3));
+    ObrechkoffSetNonlinTolerance(mem, 1e-11);
+  }
 
   /* After a failure on one rank, all ranks get the same flag. */
   sunrealtype t = 0;
@@ -65,12 +70,14 @@ static double simulate(int method, int stiff, int n, int speaks, SUNContext cont
   ObrechkoffSetStopTime(mem, 2);
   check(ObrechkoffEvolve(mem, 2, u, ut, &t, OBR_NORMAL) >= 0, "the integration failed");
 
-  long steps = 0, calls = 0;
+  long steps = 0, collocation_steps = 0, calls = 0;
+  ObrechkoffGetNumCollocationSteps(mem, &collocation_steps);
   ObrechkoffGetNumSteps(mem, &steps);
   ObrechkoffGetNumRhsEvals(mem, &calls);
   if (speaks) {
-    printf("%ld steps, each with %.1f calls of f, %.1f halo exchanges and %.1f reductions\n", steps,
-           (double)calls / steps, (double)m->exchanges / steps, (double)reductions / steps);
+    printf("%ld steps, %ld of them by collocation\n", steps, collocation_steps);
+    printf("a step: %.1f calls of f, %.1f halo exchanges, %.1f reductions\n", (double)calls / steps,
+           (double)m->exchanges / steps, (double)reductions / steps);
   }
   membrane_exact(m, t, error, ut);
   N_VLinearSum(1, u, -1, error, error);

@@ -200,8 +200,9 @@ void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x
   // With a left preconditioner, all but PCG measure what it makes of the residual. An unknown solver gets the
   // tighter of the two tolerances.
   const std::optional<int> where = side();
+  const int known = where.value_or(SUN_PREC_NONE);
   const bool left =
-      (where == SUN_PREC_LEFT || where == SUN_PREC_BOTH) && id_of(solver_) != SUNLINEARSOLVER_PCG;
+      (known == SUN_PREC_LEFT || known == SUN_PREC_BOTH) && id_of(solver_) != SUNLINEARSOLVER_PCG;
   if (left || !where) {
     for (std::size_t i = 0; i < b.size(); ++i) {
       if (solvable(i)) precondition(b[i], x[i], tolerances[i], SUN_PREC_LEFT);

@@ -65,6 +65,24 @@ TEST(Krylov, AShortFirstStepSpoilsNeitherTheVelocityNorLaterSteps) {
   }
 }
 
+// A user's own solver does not say on which side it preconditions, and may not scale.
+TEST(Krylov, ServesThroughASolverThatTellsLittle) {
+  for (const int method : {OBR_TWO_STEP, OBR_COLLOCATION}) {
+    for (const int side : {SUN_PREC_LEFT, SUN_PREC_RIGHT}) {
+      Chain chain{.stiffness = method == OBR_TWO_STEP ? 4 : 1e4};
+      Job job{.method = method, .solver = Krylov::spgmr, .side = side, .until = 1};
+      job.prepare = [=](Session& session, ObrechkoffMem mem) {
+        SUNLinearSolver solver = SUNLinSol_SPGMR(make_serial(session, 12), side, 12, session);
+        session.at_end([solver] { SUNLinSolFree(solver); });
+        solver->ops->getid = nullptr;
+        solver->ops->setscalingvectors = nullptr;
+        ObrechkoffSetLinearSolver(mem, solver, nullptr);
+      };
+      solved(chain, job);
+    }
+  }
+}
+
 TEST(Krylov, TheUnitOfMassDoesNotChangeTheWork) {
   for (const int side : {SUN_PREC_NONE, SUN_PREC_LEFT, SUN_PREC_RIGHT}) {
     const Job job{
