@@ -44,8 +44,8 @@ N_Vector_ID kind_of(N_Vector vector) {
 }
 
 std::optional<LocalArray> LocalArray::of(N_Vector vector) {
-  const auto whole = [&](int threads) {
-    return LocalArray{N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector)), threads};
+  const auto whole = [&](int team) {
+    return LocalArray{N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector)), team};
   };
   switch (kind_of(vector)) {
     case SUNDIALS_NVEC_SERIAL:
