@@ -10,7 +10,8 @@ StiffCollocation::StiffCollocation(LinearModel& model)
       space_(model.context.space),
       stages_(model),
       defect_(space_.vector()),
-      next_defect_(space_.vector()) {
+      next_defect_(space_.vector()),
+      end_acceleration_(space_.vector()) {
   for (NVector& vector : scratch_) vector = space_.vector();
   survey_mass();
 }
@@ -24,7 +25,7 @@ void StiffCollocation::start(const NVector& y, const NVector& v, bool continued)
   horizon_ = 0;
   calm_steps_ = 0;
   patience_ = 1;
-  probing_ = reported_balance_ = false;
+  probing_ = reported_balance_ = reported_jump_ = false;
 }
 
 double StiffCollocation::initial_rate(const double& /*t*/, const NVector& y, const NVector& v,

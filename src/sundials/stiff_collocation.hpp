@@ -29,6 +29,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
 
   // In stiff_error.cpp.
   Attempt estimate(const Step<double>& step);
+  void watch_for_jump(double roughness_before, double t);
   void measure_defect(const Step<double>& step, bool at_end, NVector& out);
 
   // In massless.cpp.
@@ -43,10 +44,13 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   std::array<NVector, 3> scratch_;
   NVector defect_;  // At the end of the last step.
   NVector next_defect_;
-  NVector massless_;       // 1 where a row of M is empty; absent if none is.
-  NVector force_at_stop_;  // Absent unless M may be singular.
+  NVector end_acceleration_;  // Of the last fixed step.
+  NVector massless_;          // 1 where a row of M is empty; absent if none is.
+  NVector force_at_stop_;     // Absent unless M may be singular.
   bool balanced_ = false;
   bool reported_balance_ = false;
+  bool reported_jump_ = false;
+  double roughness_ = -1;  // Of y'' in the last step, relative to y; negative unless that step was fixed.
   double decay_ = 1;
   double next_decay_ = 1;
   double horizon_ = 0;

@@ -19,6 +19,15 @@ void StiffCollocation::measure_defect(const Step<double>& step, bool at_end, NVe
   space_.combine(1, out, -1, model_.mass_times(acceleration, velocity), out);
 }
 
+// Unresolved modes make y'' rough in all steps alike. A jump of f does so in one or two.
+void StiffCollocation::watch_for_jump(double roughness_before, double t) {
+  const double larger = std::max(roughness_, roughness_before);
+  if (larger < 1e-7 || larger < 1e3 * std::min(roughness_, roughness_before)) return;
+  if (std::exchange(reported_jump_, true)) return;
+  context_.problem.warn(message("the fixed step ", std::abs(last_.h), " may be inaccurate: near t = ", t,
+                                " f seems discontinuous; put a stop time there or use adaptive steps"));
+}
+
 // Two estimates, of which the larger counts.
 //
 // The decay of the Legendre coefficients of y tells how well the motion as a whole is resolved.
@@ -46,7 +55,10 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
     context_.force(step.last_time(), next_->y, next_->v, force_at_stop_);
 
   const auto at_start = rule_->value_at(0);
-  const auto sums = space_.sweep<6>([&](auto& e) {
+  const auto at_end = rule_->value_at(1);
+  const auto highest = Column<double>::of([&](std::size_t j) { return rule_->to_legendre[j][5]; });
+  const bool continues = roughness_ >= 0 && !step.fresh && step.h == last_.h;
+  const auto sums = space_.sweep<7>([&](auto& e) {
     const auto weight = e.get(context_.weights.vector());
     for (std::size_t k = 2; k < stage_count; ++k)
       e.add_square(k / 2 - 1, e.get((*next_polynomial_)[k]) * weight);
@@ -54,6 +66,13 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
       const auto z = e.stages(*response);
       e.add_square(2, dot(rule_->to_end, z) * weight);
       e.add_square(3, dot(at_start, z) * weight);
+      e.add_square(6, e.get(next_->v) * step.h * weight);
+    } else {
+      const auto a = e.stages(stages_.accelerations);
+      const auto scale = weight * (step.h * step.h);
+      e.add_square(6, dot(highest, a) * scale);
+      if (continues) e.add_square(6, (dot(at_start, a) - e.get(end_acceleration_)) * scale);
+      e.set(end_acceleration_, dot(at_end, a));
     }
     context_.weights.measure(e, 4, e.get(next_->y), e.get(next_->v) * step.h, weight);
   });
@@ -62,12 +81,16 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
   const double high = root(sums[1]);
   const double modal = root(sums[3]);
   // No oscillation answers with an end value far above its high coefficients. What is left is a jump of f,
-  // whose error in y' acts for as long as an ordinary step.
+  // whose error in y' acts for as long as an ordinary step, or the rounding errors of y'.
+  const double noise = 1e4 * epsilon<double>() * root(sums[6]);
+  const double jump = adaptive ? std::max(0.0, root(sums[2]) - 30 * modal - 10 * high - noise) : 0;
   const double lasting = std::max(context_.longest_step / std::max(std::abs(step.h), horizon_ / 32), 1.0);
-  const double top =
-      (root(sums[2]) + std::max(0.0, root(sums[2]) - 30 * modal - 10 * high) * 4 * (lasting - 1)) / 40;
+  const double top = (root(sums[2]) + jump * 8 * (lasting - 1)) / 40;
   const double size = root(sums[4]);
+  const double before = std::exchange(roughness_, -1);
   if (!std::isfinite(low + high + top + modal + size)) return {context_.problem.explain_nan()};
+  if (!adaptive) roughness_ = size > 0 ? root(sums[6]) / size : 0;
+  if (!adaptive && continues) watch_for_jump(before, step.start.time);
 
   const double decay = next_decay_ = 3 * high < low && top < high ? std::max(3 * high / low, top / high) : 1;
   const double smooth = std::max(high, top) * (decay * decay) * (decay * decay) * misfit(step.h, decay);
@@ -79,6 +102,8 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
     // The error of an unresolved mode does not fall with the step, so it may reject a step but must not
     // steer.
     modal_error_ = modal / 2;
+    // Such a step is only accepted to cross a jump of f, and its defect must not be held against the next.
+    if (motion > 1) N_VConst(0, next_defect_);
     if (modal_error_ <= 1) return {Failure::none, motion};
     if (std::exchange(probing_, false)) patience_ = std::min(2 * patience_, 128);
     calm_steps_ = 0;

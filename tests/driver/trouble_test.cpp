@@ -234,6 +234,21 @@ TEST_P(Trouble, AFixedStepThatCannotReachTheOutputTimeIsRefused) {
 
 INSTANTIATE_VARIANTS(Trouble, main_variants);
 
+TEST(StiffProblem, AtAFixedStepWarnsOfAJumpButNotOfItsFastModes) {
+  for (const double load : {0.0, 0.1}) {
+    System system = Springs{{{0, 0, -1}, {1, 1, -1e8}}}.from({1, 1e-12}, {0, 0});
+    system.f = [&, springs = system.f](double t, In y, Out ypp) {
+      springs(t, y, ypp);
+      ypp[0] += t > 3.1 ? load : 0;
+      return 0;
+    };
+    Integration run(Variant{OBR_COLLOCATION, Algebra::dense}, system);
+    ObrechkoffSetFixedStep(run.mem, 0.25);
+    ASSERT_EQ(run.evolve(100), OBR_SUCCESS);
+    EXPECT_EQ(run.warned("discontinuous"), load != 0) << messages(run);
+  }
+}
+
 TEST(PoleOfTheWeights, RefusesAFixedStepAndLosesNothing) {
   Integration run(Variant{OBR_TWO_STEP}, oscillator());
   ObrechkoffSetFrequency(run.mem, 10, 3);
