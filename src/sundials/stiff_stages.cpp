@@ -34,7 +34,9 @@ Convergence::Goal StiffStages::goal(bool trial) {
   if (trial && (probe || !(std::abs(h_ / std::exchange(last_h_, h_) - 1) < 1e-6))) convergence_.forget_rate();
   // Exact factors overshoot the goal by far; a Krylov solve only just meets it.
   const bool direct = factors_stages(model_.callbacks.jacobian);
-  const double share = direct ? 0.02 : 0.001;
+  // What is left in a short step is divided by h in y', and acts for as long as an ordinary one.
+  const double brevity = std::min(1.0, 4 * std::abs(h_) / context_.longest_step);
+  const double share = (direct ? 0.02 : 0.001) * brevity;
   // One that happened to be exact promises nothing about the next.
   const double distrust = exact ? 1.01 : direct ? 2 : 1e300;
   return {epsilon<double>(),

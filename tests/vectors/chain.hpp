@@ -4,6 +4,7 @@
 #pragma once
 
 #include <array>
+#include <ostream>
 #include <string>
 
 #include "vectors/vectors.hpp"
@@ -63,6 +64,8 @@ struct Chain {
 };
 
 enum class Krylov { none, spgmr, spfgmr, spbcgs, sptfqmr, pcg };
+
+void PrintTo(Krylov solver, std::ostream* out);
 
 struct Job {
   int method = OBR_TWO_STEP;

@@ -25,6 +25,8 @@ const Maker& maker(const Job& job) { return makers[static_cast<std::size_t>(job.
 
 }  // namespace
 
+void PrintTo(Krylov solver, std::ostream* out) { *out << maker({.solver = solver}).name; }
+
 std::string describe(const Job& job) {
   const std::array sides{"", ", left", ", right", ", both sides"};
   return std::string(job.method == OBR_TWO_STEP ? "two-step, " : "collocation, ") + maker(job).name +
