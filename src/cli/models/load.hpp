@@ -16,10 +16,6 @@ inline std::size_t largest_at(std::span<const double> values) {
   return std::max_element(values.begin(), values.end(), smaller) - values.begin();
 }
 
-inline double largest_magnitude(std::span<const double> values) {
-  return std::abs(values[largest_at(values)]);
-}
-
 /// The force shape * h(t), where h is linear between the samples of a record and 0 outside them.
 struct Load {
   /// The straight piece of h that lasts until `end`.

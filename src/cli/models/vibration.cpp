@@ -43,6 +43,16 @@ std::span<double> values_of(N_Vector vector) {
   return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
 }
 
+/// The integrator measures errors in this norm. Against the largest entry, a motion that is local to a few
+/// of n unknowns would get sqrt(n) times the tolerance.
+double root_mean_square(std::span<const double> values) {
+  const double largest = std::abs(values[largest_at(values)]);
+  if (largest == 0) return 0;
+  double sum = 0;
+  for (const double value : values) sum += (value / largest) * (value / largest);
+  return largest * std::sqrt(sum / static_cast<double>(values.size()));
+}
+
 /// A bound on the noise that the rounding of t adds to a load, as error control sees it: a piece far shorter
 /// than the others is held to a tighter tolerance.
 double rounding_of_time(const Load::Piece& piece, const Record& record) {
@@ -62,17 +72,17 @@ double size_of_response(const Structure& structure, const Load& load, double dur
   const Excitation ramp{{{"", load.shape, {{0, rise}, {0, load.record.values[peak]}, ""}}}, rest, rest};
   Vibration trial(structure, ramp, {.end = rise, .step = rise});
   trial.step(rise);
-  return largest_magnitude(trial.displacement_at(trial.time()));
+  return root_mean_square(trial.displacement_at(trial.time()));
 }
 
-/// A low estimate of the largest displacement to come. Without one, a start from rest would be resolved
+/// A low estimate of the size of the motion to come. Without one, a start from rest would be resolved
 /// relative to its own first tremor.
 double size_at_start(const Structure& structure, const Excitation& excitation, double duration) {
   const std::vector<double>& v = excitation.velocity;
   // Rayleigh's quotient gives the frequency at which the initial velocity turns into displacement.
   const double swing = std::sqrt(structure.mass.quadratic_form(v) / structure.stiffness.quadratic_form(v));
-  double size = std::max(largest_magnitude(excitation.displacement),
-                         largest_magnitude(v) * (swing < duration ? swing : duration));
+  double size = std::max(root_mean_square(excitation.displacement),
+                         root_mean_square(v) * (swing < duration ? swing : duration));
   for (const Load& load : excitation.loads)
     size = std::max(size, size_of_response(structure, load, duration));
   return size > 0 ? size : 1;  // nothing moves
@@ -108,7 +118,7 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
 void Vibration::step(double stop) {
   if (at_corner()) turn_corner(stop);
   if (settings_.step == 0) {
-    size_ = std::max(size_, largest_magnitude(values_of(displacement_.get())));
+    size_ = std::max(size_, root_mean_square(values_of(displacement_.get())));
     check(ObrechkoffSStolerances(memory_.get(), settings_.tolerance, settings_.tolerance * size_));
   }
   double reached = 0;

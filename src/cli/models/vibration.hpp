@@ -19,7 +19,7 @@ class Vibration {
     double start = 0;
     double end = 0;
     double step = 0;       ///< the longest fixed step, or 0 to follow the tolerance
-    double tolerance = 0;  ///< relative to the largest displacement
+    double tolerance = 0;  ///< relative to the peak of the r.m.s. displacement
     void (*warn)(const std::string&) = nullptr;
   };
   struct Counts {
