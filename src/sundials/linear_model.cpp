@@ -66,8 +66,11 @@ Failure LinearModel::move_to(const Point& point) {
   });
   if (!std::isfinite(sums[0] + sums[1] + sums[2])) return context.problem.explain_nan();
   // Near rest under a load, an increment in proportion to the state would drown in the rounding errors of f.
-  const double speed = 1e-4 * context.longest_step * root(sums[2]) / typical_mass_;
-  extents_ = {std::max(root(sums[0]), speed * context.longest_step), std::max(root(sums[1]), speed)};
+  const double pull = root(sums[2]) / typical_mass_;
+  const double h = context.longest_step;
+  const double reach = std::max(root(sums[0]), 1e-4 * h * h * pull);
+  // The matrices outlive a short first step, so the speed is that of a swing, not of this step.
+  extents_ = {reach, std::max(root(sums[1]), 0.1 * std::sqrt(reach) * std::sqrt(pull))};
   if (has_matrices()) return evaluate_matrices();
 
   const Callbacks& c = callbacks;

@@ -233,6 +233,19 @@ TEST(Differences, SeeTheStiffnessUnderALargeLoad) {
   EXPECT_EQ(run.count(ObrechkoffGetNumJacEvals), 1);
 }
 
+TEST(Differences, SeeTheDampingInAVeryShortFirstStepFromRest) {
+  const auto iterations = [](bool routines) {
+    System system = Chain{5}.system();
+    system.friction = 0.7;
+    Integration run(Variant{OBR_COLLOCATION, Algebra::dense, routines}, system);
+    ObrechkoffSetInitStep(run.mem, 1e-9);
+    EXPECT_EQ(run.evolve(30), OBR_SUCCESS);
+    EXPECT_EQ(run.count(ObrechkoffGetNumJacEvals), 1);
+    return static_cast<double>(run.count(ObrechkoffGetNumNonlinSolvIters));
+  };
+  EXPECT_LT(iterations(false), 1.5 * iterations(true));
+}
+
 using UsersSolver = VariantTest;
 
 // The depth of Anderson's acceleration; -1 stands for Newton's method.
