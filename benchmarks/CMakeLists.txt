@@ -12,7 +12,7 @@ add_executable(bench
   machine.cpp main.cpp options.cpp plots.cpp sundials_objects.cpp sweep.cpp tables.cpp
   ours/c_api.cpp ours/c_integrator.cpp ours/cpp_api.cpp
   peers/gsl.cpp peers/newmark.cpp peers/odeint.cpp peers/sundials.cpp
-  scaling/problems.cpp scaling/scaling.cpp
+  scaling/energy.cpp scaling/problems.cpp scaling/scaling.cpp
   workloads/earthquake.cpp workloads/reference.cpp workloads/workloads.cpp)
 target_include_directories(bench PRIVATE .)
 target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_readers SUNDIALS::cvode Boost::headers GSL::gsl)
@@ -31,7 +31,8 @@ set_property(SOURCE peers/odeint.cpp PROPERTY COMPILE_OPTIONS
   -Wno-uninitialized $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # Nothing in these is timed, and they compile several times faster without optimisation.
-set_property(SOURCE machine.cpp main.cpp options.cpp plots.cpp tables.cpp scaling/scaling.cpp workloads/earthquake.cpp
+set_property(SOURCE machine.cpp main.cpp options.cpp plots.cpp tables.cpp scaling/energy.cpp scaling/scaling.cpp
+                    workloads/earthquake.cpp
              PROPERTY COMPILE_OPTIONS -O0)
 
 if(OBRECHKOFF_HAVE_MPI)

@@ -9,6 +9,7 @@
 
 #include "machine.hpp"
 #include "markdown.hpp"
+#include "scaling/energy.hpp"
 #include "scaling/problems.hpp"
 #include "stopwatch.hpp"
 
@@ -179,11 +180,9 @@ void ranks_lattice(std::ostream& out, bool tiny) {
 }  // namespace
 
 std::vector<Study> all_studies() {
-  std::vector<Study> studies{{"threads-lattice", threads_lattice},
-                             {"threads-bodies", threads_bodies},
-                             {"threads-membrane", threads_membrane},
-                             {"newton-lattice", newton_lattice},
-                             {"stiff-chain", stiff_chain}};
+  std::vector<Study> studies{{"threads-lattice", threads_lattice},   {"threads-bodies", threads_bodies},
+                             {"threads-membrane", threads_membrane}, {"newton-lattice", newton_lattice},
+                             {"stiff-chain", stiff_chain},           {"energy", energy_growth}};
 #if OBRECHKOFF_HAVE_MPI
   studies.push_back({"ranks-lattice", ranks_lattice});
 #endif

@@ -43,23 +43,10 @@ Workload pleiades(const Inputs& inputs) {
                                             .fewest_steps = 100});
 }
 
-// The Sun and Jupiter to Pluto, from Hairer, Lubich and Wanner, Geometric Numerical Integration.
 Workload solar(const Inputs& inputs) {
-  Solar force{{1.00000597682, 0.000954786104043, 0.000285583733151, 0.0000437273164546, 0.0000517759138449,
-               1 / 1.3e8}};
-  for (double& mass : force.gm) mass *= 2.95912208286e-4;
-  return with_extended_precision_reference(
-      inputs.output, {.force = force,
-                      .y0 = {0, 0, 0, -3.5023653, -3.8169847, -1.5507963, 9.0755314, -3.0458353, -1.6483708,
-                             8.3101420, -16.2901086, -7.2521278, 11.4707666, -25.7294829, -10.8169456,
-                             -15.5387357, -25.2225594, -3.1902382},
-                      .yp0 = {0, 0, 0, 0.00565429, -0.00412490, -0.00190589, 0.00168318, 0.00483525,
-                              0.00192462, 0.00354178, 0.00137102, 0.00055029, 0.00288930, 0.00114527,
-                              0.00039677, 0.00276725, -0.00170702, -0.00136504},
-                      .end = inputs.tiny ? 1e4 : 2e5,
-                      .frequency = 2 * pi / 4332.33,
-                      .atol_ratio = 1e-3,  // the size of the velocities, in AU a day
-                      .fewest_steps = inputs.tiny ? 5 : 100});
+  Workload workload = outer_solar_system(inputs.tiny ? 1e4 : 2e5);
+  workload.fewest_steps = inputs.tiny ? 5 : 100;
+  return with_extended_precision_reference(inputs.output, std::move(workload));
 }
 
 Workload lattice(const Inputs& inputs) {
@@ -115,6 +102,23 @@ Workload beam(const Inputs& inputs) {
 }
 
 }  // namespace
+
+// The Sun and Jupiter to Pluto, from Hairer, Lubich and Wanner, Geometric Numerical Integration.
+Workload outer_solar_system(double days) {
+  Solar force{{1.00000597682, 0.000954786104043, 0.000285583733151, 0.0000437273164546, 0.0000517759138449,
+               1 / 1.3e8}};
+  for (double& mass : force.gm) mass *= 2.95912208286e-4;
+  return {.force = force,
+          .y0 = {0, 0, 0, -3.5023653, -3.8169847, -1.5507963, 9.0755314, -3.0458353, -1.6483708, 8.3101420,
+                 -16.2901086, -7.2521278, 11.4707666, -25.7294829, -10.8169456, -15.5387357, -25.2225594,
+                 -3.1902382},
+          .yp0 = {0, 0, 0, 0.00565429, -0.00412490, -0.00190589, 0.00168318, 0.00483525, 0.00192462,
+                  0.00354178, 0.00137102, 0.00055029, 0.00288930, 0.00114527, 0.00039677, 0.00276725,
+                  -0.00170702, -0.00136504},
+          .end = days,
+          .frequency = 2 * pi / 4332.33,
+          .atol_ratio = 1e-3};  // the size of the velocities, in AU a day
+}
 
 std::vector<double> lattice_start(std::size_t size) {
   std::vector<double> u(size);

@@ -56,6 +56,9 @@ struct NamedWorkload {
 
 std::vector<NamedWorkload> all_workloads();
 
+// Without a reference.
+Workload outer_solar_system(double days);
+
 std::vector<double> lattice_start(std::size_t size);
 constexpr double lattice_frequency = 10.05;
 
