@@ -44,7 +44,7 @@ class Integrator {
   // Integrates to tout, or to a stop time or root on the way.
   Status evolve(const Real& tout) { return advance(tout, false); }
 
-  // Takes one step. tout only gives the direction.
+  // Takes one step. tout only gives the direction of the first.
   Status step(const Real& tout) { return advance(tout, true); }
 
   // Where the last call ended.

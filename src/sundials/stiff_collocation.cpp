@@ -43,7 +43,7 @@ double StiffCollocation::choose(const double& wanted, const double& remaining) {
     longest *= 0.8;
   longest *= 1 + 1e-6;
   double size = std::abs(last_.h);
-  if (remaining == 0)
+  if (remaining == 0 || remaining > 1e12 * longest)
     return size <= longest && longest < 1.2 * size ? size : context_.settings.rung_below(longest);
 
   double steps = std::round(remaining / size);

@@ -28,12 +28,12 @@ StiffStages::StiffStages(LinearModel& model)
 // solve goes on until it stalls, which measures them; the others stop as soon as that level is sure.
 Convergence::Goal StiffStages::goal(bool trial) {
   const Settings<double>& settings = context_.settings;
-  const bool exact = model_.callbacks.linear && factors_stages(model_.callbacks.jacobian);
+  const bool direct = factors_stages(model_.callbacks.jacobian);
+  const bool exact = direct && model_.callbacks.linear;
   const bool probe =
       exact && trial && !settings.adaptive() && settings.nonlinear_tolerance == 0 && solves_++ % 32 == 0;
-  if (trial && (probe || !(std::abs(h_ / std::exchange(last_h_, h_) - 1) < 1e-6))) convergence_.forget_rate();
+  if (trial && (!(std::abs(h_ / std::exchange(last_h_, h_) - 1) < 1e-6) || probe)) convergence_.forget_rate();
   // Exact factors overshoot the goal by far; a Krylov solve only just meets it.
-  const bool direct = factors_stages(model_.callbacks.jacobian);
   // What is left in a short step is divided by h in y', and acts for as long as an ordinary one.
   const double brevity = std::min(1.0, 4 * std::abs(h_) / context_.longest_step);
   const double share = (direct ? 0.02 : 0.001) * brevity;
@@ -44,7 +44,8 @@ Convergence::Goal StiffStages::goal(bool trial) {
           settings.adaptive() ? share : settings.nonlinear_tolerance,
           probe ? 1e300 : 2,
           1e-7,
-          distrust};
+          distrust,
+          exact ? 0 : 1e-3};
 }
 
 Failure StiffStages::solve(const StiffWeights& weights, const Clock<double>& start, double h,

@@ -213,6 +213,55 @@ TEST_P(Adaptive, OutputIsAsGoodAsTheSteps) {
   }
 }
 
+// J is zero at the start, and so is the force.
+TEST_P(Adaptive, AHardeningSpringStartsFromRest) {
+  const Oscillator force{.cubic = 1, .drive = 1, .rate = 1};
+  const auto driven = [=](auto t, auto y, auto ypp) { force(t - pi / 2, y, ypp); };
+  const auto autonomous = [](auto, auto y, auto ypp) {
+    ypp[0] = y[1] - y[0] * y[0] * y[0];
+    ypp[1] = -y[1];
+  };
+  const double exact = with_reference("", autonomous, {0, 0}, {0, 1}, 10, 2000).position[0];
+  for (const double first : {0.0, 1e-4, 1e-3, 1e-2, 0.1}) {
+    Options<double> options = tolerance(1e-12);
+    options.initial_step = first;
+    Solver solver(driven, 0.0, {0}, {0}, options);
+    solver.evolve(10);
+    EXPECT_NEAR(solver.position()[0], exact, 1e-10) << first;
+  }
+}
+
+TEST_P(Adaptive, AForceThatSetsInLateIsFollowed) {
+  for (const double start : {1e4, 1e5}) {
+    const auto force = [=](auto t, auto y, auto ypp) {
+      ypp[0] = -y[0];
+      if (t > start) ypp[0] += 3 * sin(2 * (t - start));
+    };
+    Solver solver(force, 0.0, {0}, {0}, {.method = GetParam(), .max_steps = 10000, .on_warning = unexpected});
+    solver.evolve(start + 10);
+    EXPECT_NEAR(solver.position()[0], 2 * std::sin(10.0) - std::sin(20.0), 1e-7) << start;
+  }
+}
+
+TEST(Collocation, OutputGoesOnAfterTheMotionHasDiedAway) {
+  const auto damped = [](auto, auto y, auto yp, auto ypp) { ypp[0] = -1.01 * y[0] - 0.2 * yp[0]; };
+  Solver solver(damped, 0.0, {1}, {-0.1}, {.method = Method::collocation, .on_warning = ignore});
+  for (int k = 1; k <= 6000; ++k) {
+    solver.evolve(0.1 * k);
+    ASSERT_NEAR(solver.position()[0], std::exp(-0.01 * k) * std::cos(0.1 * k), 1e-9) << k;
+  }
+}
+
+TEST_P(Adaptive, RootsTooDenseForTheStepAreReported) {
+  std::string warnings;
+  Solver fall(Oscillator{.drive = 1}, 0.0, {0}, {0},
+              {.method = GetParam(), .on_warning = [&](const std::string& text) { warnings += text; }});
+  fall.set_roots(1, [](double t, auto, auto, auto g) { g[0] = std::cos(pi * t); });
+  while (fall.evolve(20000) == Status::root && warnings.empty()) {
+  }
+  EXPECT_NE(warnings.find("roots may be missed"), std::string::npos);
+}
+
 TEST(TwoStep, AFaintFastModeKeepsTheStepStableAndIsReported) {
   const auto two_scales = [](auto, auto y, auto ypp) {
     ypp[0] = -y[0];

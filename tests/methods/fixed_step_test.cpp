@@ -104,6 +104,44 @@ TEST_P(FixedStep, ALongChainCarriesItsMode) {
   EXPECT_LT(distance(solver.position(), mode), 1e-14);
 }
 
+TEST_P(FixedStep, SmoothForcesRaiseNoWarning) {
+  const auto spring = [](double, std::span<const double> y, std::span<double> ypp) { ypp[0] = -y[0]; };
+  for (const double h : {0.1, 0.75, 0.9, 1.05}) {
+    Solver solver(spring, 0.0, {1}, {0}, {.method = GetParam(), .step = h, .on_warning = unexpected});
+    solver.evolve(100);
+    EXPECT_NEAR(solver.position()[0], std::cos(100.0), 1e-8);
+  }
+  const auto pulse = [](auto t, auto y, auto ypp) { ypp[0] = exp(-4 * (t - 10) * (t - 10)) - y[0]; };
+  Solver solver(pulse, 0.0, {0}, {0}, {.method = GetParam(), .step = 0.1, .on_warning = unexpected});
+  solver.evolve(20);
+  EXPECT_NEAR(solver.position()[0], std::sqrt(pi) / 2 * std::exp(-1.0 / 16) * std::sin(10.0), 1e-12);
+}
+
+TEST_P(FixedStep, AStartFromZeroWorksInAnyUnit) {
+  for (const double speed : {1e-170, 1.0, 1e30}) {
+    Solver solver(Oscillator{1}, 0.0, {0}, {speed},
+                  {.method = GetParam(), .step = 0.3, .on_warning = unexpected});
+    solver.evolve(30);
+    EXPECT_NEAR(solver.position()[0] / speed, std::sin(30.0), 1e-13) << speed;
+  }
+}
+
+TEST(Collocation, AFitThatStopsBeingExactIsReported) {
+  double stiffness = 1;
+  int warnings = 0;
+  Solver solver(
+      [&](auto, auto y, auto ypp) { ypp[0] = -stiffness * y[0]; }, 0.0, {1}, {0},
+      {.method = Method::collocation, .frequency = 1, .step = 5, .on_warning = [&](const std::string&) {
+         ++warnings;
+       }});
+  solver.evolve(100);
+  EXPECT_EQ(warnings, 0);
+  stiffness = 0.81;
+  solver.reinit(0, {1}, {0});
+  solver.evolve(100);
+  EXPECT_EQ(warnings, 1);
+}
+
 TEST(Collocation, DragFollowsTheClosedForm) {
   const auto damped = [](auto, auto y, auto yp, auto ypp) { ypp[0] = -1.01 * y[0] - 0.2 * yp[0]; };
   for (const double step : {0.0, 0.5}) {

@@ -108,8 +108,7 @@ class Driver {
                   out);
     prepare_stepper();
     Failure failure = marcher_.stepper->acceleration(offset, out);
-    if (!is_finite(
-            context.space.template sweep<1>([&](auto& e) { e.add_square(0, e.get(out) * Real(0)); })[0])) {
+    if (!context.all_finite(out)) {
       failure = context.problem.explain_nan();
     }
     if (failure != Failure::none) give_up(failure, t, "in the output of y''", false);
@@ -196,7 +195,8 @@ Status Driver<Space>::evolve(const Real& tout, bool one_step) {
   try {
     return march(tout, one_step);
   } catch (...) {
-    finish(internal_time(), Status::success);
+    // The next call must not go back for a root.
+    if (!roots_ || roots_->clear_until(internal_time())) finish(internal_time(), Status::success);
     throw;
   }
 }
@@ -261,8 +261,12 @@ Status Driver<Space>::march(const Real& tout, bool one_step) {
     const Step<Real>& last = marcher_.last();
     const Real& end = last.end.time;
     if (roots_ && last.h != 0) {
-      if (const auto root = roots_->next(end, last.h, one_step ? end : tout))
-        return finish(*root, Status::root);
+      const auto root = roots_->next(end, last.h, one_step ? end : tout);
+      if (roots_->newly_overwhelmed()) {
+        context.problem.warn(message("a root function varies too fast for the step that ends at t = ", end,
+                                     ", and roots may be missed; set a maximum step"));
+      }
+      if (root) return finish(*root, Status::root);
     }
     if (stop_ == end && (last.h == 0 || last.ends_at_stop()) && (one_step || !behind(tout, end))) {
       stop_.reset();

@@ -31,8 +31,7 @@ template <class Real>
     default:
       fail(OBR_CONV_FAILURE, "the nonlinear iteration did not converge", where,
            "; shorten the step, check the Jacobian if there is one, or use collocation with a linear solver "
-           "if the "
-           "problem is stiff");
+           "if the problem is stiff");
   }
 }
 
@@ -81,8 +80,7 @@ class Marcher {
   void begin(const Vector& y, const Vector& v, Vector& f, const std::optional<Real>& target) {
     const Real t = nudged(clock().time, Real(direction * 1e-280));
     context_.force(t, y, v, f);
-    if (!is_finite(
-            context_.space.template sweep<1>([&](auto& e) { e.add_square(0, e.get(f) * Real(0)); })[0])) {
+    if (!context_.all_finite(f)) {
       const bool refused = context_.problem.explain_nan() == Failure::force_refused;
       fail(OBR_FIRST_RHSFUNC_ERR, refused ? "f reported a failure" : "f returned NaN or infinity",
            " at its first call, at t = ", clock().time);
@@ -135,7 +133,7 @@ class Marcher {
                         size),
                 true);
       }
-      wanted_ = size * (inaccurate ? controller_.after_rejection(attempt.error) : 0.3);
+      wanted_ = size * (inaccurate ? controller_.after_rejection(attempt.error) : failures > 3 ? 0.01 : 0.3);
       // Where f is rough the error falls far more slowly than the order promises.
       if (rejections > 2) wanted_ = std::min(wanted_, Real(0.4 * size));
     }
@@ -184,6 +182,7 @@ class Marcher {
     const Real size = magnitude(step.h);
     context_.longest_step = std::max(context_.longest_step, length(size));
     if (!settings_.adaptive()) return watch(step, attempt);
+    if (stiff_steps_ < stiff_patience) stiff_steps_ = std::max<std::int64_t>(0, stiff_steps_ - 1);
     if (crossed_jump_ && length(size) > 1e3 * shortest()) crossed_jump_ = false;
 
     const double factor = controller_.after_success(attempt.error, length(size));
@@ -196,6 +195,9 @@ class Marcher {
   void watch(const Step<Real>& step, const Attempt& attempt) {
     const double error = attempt.error;
     if (step.fresh || !attempt.smooth) watch_.interrupt();
+    // A motion that sets in from nothing has no digits to lose yet.
+    const double before = std::exchange(extent_, context_.weights.typical_component());
+    if (extent_ == 0 || (extent_ > 2 * before && extent_ < settings_.atol)) return watch_.interrupt();
     const AccuracyWatch::Finding finding = watch_.check(error);
     if (finding == AccuracyWatch::Finding::none) return;
     context_.problem.warn(message(
@@ -207,8 +209,13 @@ class Marcher {
                                 : "; shorten the step or use adaptive steps"));
   }
 
+  // Only failures in more than one step of ten add up.
+  static constexpr std::int64_t stiff_patience = 1000;
+
   void note_stiffness() {
-    if (++stiff_steps_ != 100) return;
+    if (stiff_steps_ >= stiff_patience) return;
+    stiff_steps_ += 10;
+    if (stiff_steps_ < stiff_patience) return;
     context_.problem.warn(message("the iteration keeps failing to converge, last at t = ", clock().time,
                                   ": if the problem is stiff, use collocation with a linear solver; if it "
                                   "has one, check the Jacobian"));
@@ -220,6 +227,7 @@ class Marcher {
   Real last_size_ = 0;  // Signed; it outlives a reset.
   Real wanted_ = 0;
   double origin_ = 0;
+  double extent_ = 0;  // Of the solution after the last fixed step.
   bool crossed_jump_ = false;
   StepController controller_;
   AccuracyWatch watch_;

@@ -45,6 +45,14 @@ class RootFinder {
     forget();
   }
 
+  // True once, when g first varies too fast over most of a step. A jump of g spoils only one part of it.
+  bool newly_overwhelmed() {
+    return unresolved_parts_ > (1 << deepest) / 2 && !std::exchange(overwhelmed_, true);
+  }
+
+  // Whether no root up to t is still to be reported.
+  [[nodiscard]] bool clear_until(const Real& t) const { return started_ && !pending_ && searched_ == t; }
+
   void forget() { started_ = false; }
 
   // g is read afresh at `from`; a zero there does not count.
@@ -106,6 +114,7 @@ class RootFinder {
   // The probes are kept with the nearest last.
   void scan(const Real& end) {
     probes_.clear();
+    unresolved_parts_ = 0;
     scan(scanned_, end, 0);
     probes_.push_back(end);
     std::sort(probes_.begin(), probes_.end(), [&](const Real& a, const Real& b) { return before(b, a); });
@@ -124,7 +133,9 @@ class RootFinder {
       const ChebyshevFit fit(samples);
       return fit.may_vanish() && !fit.resolved();
     };
-    if (depth < deepest && std::any_of(samples_.begin(), samples_.end(), unresolved)) {
+    const bool too_long = std::any_of(samples_.begin(), samples_.end(), unresolved);
+    if (too_long && depth == deepest) ++unresolved_parts_;
+    if (too_long && depth < deepest) {
       const Real middle = time(0);
       probes_.push_back(middle);
       scan(from, middle, depth + 1);
@@ -184,6 +195,8 @@ class RootFinder {
   Real scanned_ = 0;
   std::optional<Real> pending_;
   int sign_ = 1;
+  int unresolved_parts_ = 0;
+  bool overwhelmed_ = false;
   bool started_ = false;
 };
 

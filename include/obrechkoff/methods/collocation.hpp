@@ -58,6 +58,8 @@ class Collocation : public Stepper<Space> {
       e.set(now_->v_residue, position * Real(0));
     });
     last_.h = 0;
+    checked_estimate_ = 0;
+    discount_ = 1;
   }
 
   void accept(const Step<Real>& step) override {
@@ -75,8 +77,11 @@ class Collocation : public Stepper<Space> {
     const Real share = 1 + offset / last_.h;
     const bool at_start = last_.fresh ? share <= epsilon<Real>() : length(share) <= epsilon<Real>();
     State<Space>& side = at_start ? *before_ : *next_;  // The latter is free between attempts.
-    const Failure failure =
-        at_start ? Failure::none : travel(last_, *polynomial_, share, last_pieces_, *before_, side);
+    // The step itself may have converged only because its first guess was already within the tolerance.
+    Failure failure = at_start ? Failure::none : Failure::diverged;
+    for (int pieces = last_pieces_; failure == Failure::diverged && pieces <= 1024; pieces *= 2) {
+      failure = travel(last_, *polynomial_, share, pieces, *before_, side);
+    }
     context_.copy(side.y, y);
     context_.copy(side.v, v);
     return failure;
@@ -130,8 +135,9 @@ class Collocation : public Stepper<Space> {
   // At a fixed step, the estimate only decides on a warning. It cannot see that a fit is exact, so a large
   // one is checked against two half steps; an estimate that proves false discounts those that follow.
   double confirmed(const Step<Real>& step, double estimate) {
-    if (!context_.fit.active() || !(estimate > 1e-6)) return estimate;
-    if (estimate > 4 * checked_estimate_) {
+    if (!context_.fit.active()) return estimate;
+    checked_estimate_ *= 0.95;
+    if (estimate > 1e-6 && estimate > 4 * checked_estimate_) {
       State<Space>& halves = halves_ ? *halves_ : halves_.emplace(context_.space);
       if (travel(step, *next_polynomial_, Real(1), 2, *now_, halves) != Failure::none) return estimate;
       const auto sums = context_.space.template sweep<2>([&](auto& e) {

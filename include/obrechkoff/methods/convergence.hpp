@@ -20,23 +20,27 @@ class Convergence {
   struct Goal {
     double epsilon;
     bool adaptive;
-    double
-        tolerance;  // Adaptive: a share of the error tolerance. Otherwise relative, and 0 is rounding level.
-    double gain;    // What a change leaves in the result is at most gain * rate times that change.
-    double
-        noise;  // The relative level below which an iteration that stalls has met the rounding errors of f.
-    double distrust;  // The rate of earlier steps may spare this one an iteration, but grows by this factor.
+    // Adaptive: a share of the error tolerance. Otherwise relative, and 0 is rounding level.
+    double tolerance;
+    // What a change leaves in the result is at most gain * rate times that change.
+    double gain;
+    // The relative level below which an iteration that stalls has met the rounding errors of f.
+    double noise;
+    // The rate of earlier steps may spare this one an iteration. It grows by this factor, and is taken to be
+    // at least `least_rate`: one measured where the Jacobian passed through zero says nothing.
+    double distrust = 2;
+    double least_rate = 1e-3;
   };
 
   void begin(const Goal& goal) {
     goal_ = goal;
     restart();
-    rate_ = std::min(1.0, goal.distrust * rate_);
+    rate_ = std::clamp(goal.distrust * rate_, goal.least_rate, 1.0);
     noise_ *= 0.98;
   }
 
   void restart() {
-    iterations_ = 0;
+    iterations_ = stalls_ = 0;
     best_ = std::numeric_limits<double>::infinity();
   }
 
@@ -69,7 +73,10 @@ class Convergence {
                         : rate_ < 0.9 ? rate_ / (1 - rate_)
                                       : 9;
     if (left * change.norm <= target) return Verdict::converged;
-    if (stalled && change.norm <= std::min(goal_.noise * change.size, goal_.adaptive ? 1 : change.size)) {
+    // A slow iteration does not fall steadily, so one pause is no proof.
+    stalls_ = stalled ? stalls_ + 1 : 0;
+    const bool at_floor = stalls_ >= (goal_.adaptive || first_rate_ < 0.01 ? 1 : 3);
+    if (at_floor && change.norm <= std::min(goal_.noise * change.size, goal_.adaptive ? 1 : change.size)) {
       // If it fell fast until then, later steps need not go this far to find the same floor.
       if (first_rate_ < 0.1) {
         noise_ = best_ / change.size;
@@ -88,6 +95,7 @@ class Convergence {
  private:
   Goal goal_{};
   int iterations_ = 0;
+  int stalls_ = 0;
   double rate_ = 1;
   double first_rate_ = 1;
   double noise_ = 0;

@@ -41,7 +41,8 @@ class ErrorWeights {
   // An error in y' moves y for as long as `horizon`, the length of an ordinary step, even if it arose in a
   // much shorter one. At a fixed step the norm is relative, down to `floor` times the typical component.
   void prepare(const Real& h, double horizon, double floor) {
-    unit_ = magnitude_ > 1e-300 ? 1 / magnitude_ : 1;
+    // A start from zero gives no scale; this one keeps most squares in range.
+    unit_ = magnitude_ > 0 ? 1 / std::max(magnitude_, 1e-300) : 1e100;
     adaptive_ = settings_.adaptive();
     share_ = adaptive_ ? std::min(1.0, length(h) / horizon) : 1;
     relative_ = adaptive_ ? settings_.rtol : Real(1);

@@ -34,7 +34,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
         start_force_(context.space.vector()),
         end_force_(context.space.vector()),
         damped_(context.problem.damped()),
-        starter_(context.settings.method == Method::two_step) {}
+        starts_two_step_(context.settings.method == Method::two_step) {}
 
   void start(const Vector& y, const Vector& v, bool continued) override {
     Base::start(y, v, continued);
@@ -52,6 +52,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const double speed = root(sums[1]);
     const double pull = root(sums[2]);
     if (const double rate = Base::rate_of(place, speed, pull); rate > 0) return rate;
+    if (place == 0 && speed == 0) return 0;
     // Free of force for the moment: see what a displacement would call up.
     const double reach = std::max({place, length(context_.settings.atol), 1e-100});
     const Real shift = speed > 0 ? 1e-3 * reach / speed : 0;
@@ -90,18 +91,18 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const double size = root(this->measured_[0]);
     if (adaptive) return {Failure::none, error * context_.weights.tightening(size)};
     const double relative = size > 0 ? error / size : 0;
-    if (!starter_) return {Failure::none, this->confirmed(step, relative / 30)};
+    if (!starts_two_step_) return {Failure::none, this->confirmed(step, relative / 30)};
 
     // The two-step method may be far more accurate, above all with a fit, so its start is taken to rounding
     // level.
     const double excess = relative / epsilon<Real>();
-    if (excess <= 1) return {};
+    if (excess <= 1) return {Failure::none, 0, false};
     const int pieces = static_cast<int>(std::min(512.0, 1 + 1.3 * std::pow(excess, 1.0 / 12)));
-    return {this->split(step, pieces), next_decay_ < 1 ? 0 : relative / pieces};
+    return {this->split(step, pieces), next_decay_ < 1 ? 0 : relative / pieces, false};
   }
 
   void accept(const Step<Real>& step) override {
-    if (context_.fit.automatic() && !starter_)
+    if (context_.fit.automatic() && !starts_two_step_)
       this->observe_frequency(step.h, trial_legendre_, positions_, forces_);
     Base::accept(step);
     std::swap(start_force_, end_force_);
@@ -136,7 +137,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const bool fitted = nodes.count > 0 && rule_ != nullptr;
     if (rule_ == nullptr) {
       // The starter and an estimated frequency may do without the fit.
-      if (leg.trial && !starter_ && !context_.fit.automatic() && !context_.settings.adaptive())
+      if (leg.trial && !starts_two_step_ && !context_.fit.automatic() && !context_.settings.adaptive())
         context_.fit.refuse(leg.h);
       rule_ = rules_.find({});
     }
@@ -249,7 +250,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   // polynomial at both ends stand for the next coefficients, and expose a jump of f outside the nodes. A
   // fixed step spares the call at its end, and compares with the polynomial of the step before.
   double estimate(const Step<Real>& step, bool adaptive) {
-    const auto sums = context_.space.template sweep_stages<5>([&](auto& e) {
+    const auto sums = context_.space.template sweep_stages<6>([&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
       const auto& f = e.stages(*this->next_polynomial_);
       const Value weight = e.get(context_.weights.vector());
@@ -257,6 +258,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       const Value even_part = f[0] + f[2] + f[4];
       const Value odd_part = f[1] + f[3] + f[5];
       for (std::size_t k = 2; k < stage_count; ++k) e.add_square(k / 2 - 1, f[k] * scale);
+      e.add_square(5, f[1] * scale);
       e.add_square(2, (e.get(start_force_) - (even_part - odd_part)) * scale);
       if (adaptive) {
         e.add_square(2, (e.get(end_force_) - (even_part + odd_part)) * scale);
@@ -275,8 +277,15 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     }
     if (!(high + top > 0)) return high + top;
     const double decay = next_decay_ = high < low && top < high ? std::max(high / low, top / high) : 1;
+    // Coefficients that do not decay may be the rounding errors of t, times the slope of f. No step is rid of
+    // those.
+    const double blur =
+        decay < 0.5
+            ? 0
+            : std::min(0.1, 8 * epsilon<Real>() * length(Real(step.end.time / step.h))) * root(sums[5]);
     const double half = std::sqrt(decay);
-    return std::max(high, top) * decay * decay * decay * half * std::sqrt(half) * this->misfit(step.h, decay);
+    return std::max({high - blur, top - blur, 0.0}) * decay * decay * decay * half * std::sqrt(half) *
+           this->misfit(step.h, decay);
   }
 
   static constexpr double iteration_share = 0.007;
@@ -287,7 +296,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   Vector start_force_;
   Vector end_force_;
   bool damped_;
-  bool starter_;
+  bool starts_two_step_;
   WeightCache<Real, CollocationWeights<Real>> rules_;
   Convergence convergence_;
   Preconditioning preconditioning_;

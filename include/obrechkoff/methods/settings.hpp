@@ -25,8 +25,8 @@ struct Settings {
   explicit Settings(Method chosen) : method(chosen) {}
 
   Method method;
-  Real rtol = 1e-9;
-  Real atol = 1e-12;
+  Real rtol = Options<Real>().rtol;
+  Real atol = Options<Real>().atol;
   Real velocity_atol = 0;
   double nonlinear_tolerance = 0;
   Real fixed_step = 0;

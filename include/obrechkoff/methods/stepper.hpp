@@ -73,12 +73,17 @@ struct Context {
     problem.force(t, y, v, out);
   }
 
+  // False too after a callback's failure.
+  bool all_finite(const typename Space::Vector& x) {
+    return is_finite(space.template sweep<1>([&](auto& e) { e.add_square(0, e.get(x) * Real(0)); })[0]);
+  }
+
   // `share` is the part of the error tolerance that an adaptive step leaves to the iteration.
   Failure solve(Equation<Space>& equation, Convergence& convergence, double share) {
     const bool adaptive = settings.adaptive();
     // Fixed-point iteration contracts by about (lambda h)^2 / 40, and a change acts through (lambda h)^2.
     convergence.begin({epsilon<Real>(), adaptive, adaptive ? share : settings.nonlinear_tolerance,
-                       solver.is_plain(equation) ? 40 : 1e300, 1e6 * epsilon<Real>(), 2});
+                       solver.is_plain(equation) ? 40 : 1e300, 1e6 * epsilon<Real>()});
     const Failure failure = solver.solve(equation, convergence);
     if (failure == Failure::none) return failure;
     convergence.forget_rate();
@@ -86,7 +91,8 @@ struct Context {
   }
 };
 
-// A method holds the state. A failed attempt leaves it, and output in the last step, as they were.
+// A method holds the state. A failed attempt leaves it, and output in the last step, as they were, except
+// that massless unknowns may have been put in balance.
 template <class Space>
 class Stepper {
  public:

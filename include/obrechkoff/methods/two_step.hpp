@@ -60,7 +60,8 @@ class TwoStep final : public Stepper<Space> {
 
   double growth(double factor) override {
     // Collocation allows longer steps than the formulas that take over from it.
-    if (last_was_collocation_) return std::clamp(factor / 3, std::min(factor, 1.0), 4.0);
+    if (last_was_collocation_)
+      return std::clamp(steps_to_wait_ > 1 ? factor : factor / 3, std::min(factor, 1.0), 4.0);
     if (factor < 0.9) return factor;
     return factor >= 1.3 && equal_steps_ >= 2 ? std::min(factor, 2.0) : 1;
   }

@@ -127,7 +127,8 @@ class TwoStepEquation final : public Equation<Space> {
   [[nodiscard]] double error() const {
     const double noise = (history_.builder.exact() ? 2e4 : 2e6) * epsilon<Real>() * root(sums_[second]);
     const double found = root(sums_[miss]);
-    if (!context_.settings.adaptive()) return found > 10 * noise ? found / (48 * size()) : 0;
+    if (!context_.settings.adaptive())
+      return found > 0 ? (found > 10 * noise ? 1 : 1e-3) * found / (48 * size()) : 0;
     // Where the floor rules, the ratio is squared, so that mere noise lets the step grow.
     const double allowed = 48 / context_.weights.tightening(size());
     const double ratio = found / (allowed + noise);
