@@ -149,7 +149,10 @@ class Marcher {
   // A jump of f cannot be placed more finely than time itself, so one shortest step may cross it. A
   // singularity would need several in a row.
   bool may_cross_jump(const Real& size) {
-    return length(size) <= shortest() && !std::exchange(crossed_jump_, true);
+    if (length(size) > shortest() || std::exchange(crossed_jump_, true)) return false;
+    // The long steps before it say nothing about what follows, and would ask too much of y' there.
+    context_.longest_step = std::min(context_.longest_step, 1e6 * length(size));
+    return true;
   }
 
   Step<Real> plan(const std::optional<Real>& stop, const std::optional<Real>& output) {
