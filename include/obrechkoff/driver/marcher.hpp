@@ -108,6 +108,9 @@ class Marcher {
   // Never passes `stop`; lands on `output` too if the method asks for that.
   void step(const std::optional<Real>& stop, const std::optional<Real>& output) {
     const bool adaptive = settings_.adaptive();
+    if (context_.weights.typical_component() > 1e300) {
+      fail(OBR_CONV_FAILURE, "the solution is about to overflow at t = ", clock().time);
+    }
     if (adaptive && wanted_ == 0) wanted_ = last_size_ == 0 ? Real(1e-4) : magnitude(last_size_);
     for (int failures = 0, rejections = 0;;) {
       const Step<Real> step = plan(stop, output);

@@ -154,6 +154,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     Convergence side;
     Convergence& convergence = leg.trial ? convergence_ : side;
     const Failure failure = context_.solve(*this, convergence, iteration_share);
+    if (leg.trial && preconditioning_.to_blame(failure)) return cross(leg, from, to);
     if (leg.trial && possible) preconditioning_.record(convergence, length(h_));
     if (failure == Failure::none) finish(leg.trial, to);
     if (leg.trial && context_.fit.automatic()) trial_legendre_ = rule_->to_legendre;

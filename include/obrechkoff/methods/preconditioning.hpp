@@ -4,6 +4,8 @@
 
 #include <array>
 #include <obrechkoff/methods/convergence.hpp>
+#include <obrechkoff/methods/problem.hpp>
+#include <obrechkoff/vector/scalar.hpp>
 #include <utility>
 
 namespace obrechkoff::detail {
@@ -20,6 +22,14 @@ class Preconditioning {
     // The rate of one iteration says nothing about the other.
     if (std::exchange(in_use_, use) != use) convergence.forget_rate();
     return use;
+  }
+
+  // Whether a solve that failed so should be repeated without it. If so, it is no longer in use.
+  bool to_blame(Failure failure) {
+    if (failure != Failure::diverged || !std::exchange(in_use_, false)) return false;
+    rates_[1] = infinity;
+    steps_ = 2;
+    return true;
   }
 
   void record(const Convergence& convergence, double h) {

@@ -26,13 +26,14 @@ class TwoStep final : public Stepper<Space> {
     starter_.start(y, v, continued);
     starter_is_current_ = true;
     last_was_collocation_ = true;
-    if (!continued) steps_to_wait_ = noisy_wait_ = 1;
+    if (!continued) steps_to_wait_ = back_off_ = 1;
     drop_history(1);
     convergence_.forget_rate();
     if (continued) return;
     radius_.forget();
     stability_ = {};
     preconditioning_ = {};
+    formula_steps_ = 0;
     warned_of_derivatives_ = false;
   }
 
@@ -80,14 +81,16 @@ class TwoStep final : public Stepper<Space> {
       lacks_derivatives = result.failure == Failure::not_finite;
       // Interpolation across a jump of f would spread it over the steps that follow.
       const bool rough = adaptive && (result.error > 1e4 || ++failures_ > 3);
-      if (rough || lacks_derivatives) drop_history(2);
+      if (lacks_derivatives) drop_history(2);
       // Noise in f would shorten the step without end, and collocation does not amplify it.
       const bool short_step = stability_.frequency * length(step.h) < 0.3;
-      if (adaptive && short_step && !rough && result.error > 0.01 && equation_.error_is_noise()) {
-        noisy_wait_ = std::min(2 * noisy_wait_, 4096);
-        drop_history(noisy_wait_);
-        return {Failure::unstable};
+      const bool noisy =
+          adaptive && short_step && !rough && result.error > 0.01 && equation_.error_is_noise();
+      if (rough || noisy) {
+        back_off_ = std::min(2 * back_off_, 4096);
+        drop_history(back_off_);
       }
+      if (noisy) return {Failure::unstable};
       if (!lacks_derivatives) return result;
       trial_is_collocation_ = true;
     }
@@ -112,6 +115,7 @@ class TwoStep final : public Stepper<Space> {
       equation_.commit();
       history_.advance();
       starter_is_current_ = false;
+      if (++formula_steps_ % 64 == 0) back_off_ = std::max(1, back_off_ / 2);
       observe_frequency(*history_.current);
     }
     equal_steps_ = step.h == last_.h ? equal_steps_ + 1 : 1;
@@ -188,7 +192,13 @@ class TwoStep final : public Stepper<Space> {
     const bool possible =
         nodes.count > 0 && length(nodes.squared[0]) < 10 && context_.solver.is_plain(equation_);
     equation_.precondition(preconditioning_.choose(possible, convergence_) ? nodes.squared[0] : Real(0));
-    const Failure failure = context_.solve(equation_, convergence_, iteration_share);
+    Failure failure = context_.solve(equation_, convergence_, iteration_share);
+    // A fixed step has no other second chance.
+    if (preconditioning_.to_blame(failure) && !context_.settings.adaptive()) {
+      equation_.predict(step, weights);
+      equation_.precondition(Real(0));
+      failure = context_.solve(equation_, convergence_, iteration_share);
+    }
     if (possible) preconditioning_.record(convergence_, length(step.h));
     has_history_ = !adopted || failure == Failure::none || failure == Failure::diverged;
     if (failure != Failure::none && failure != Failure::diverged) return {failure};
@@ -252,7 +262,8 @@ class TwoStep final : public Stepper<Space> {
   bool trial_is_collocation_ = true;
   bool warned_of_derivatives_ = false;
   int steps_to_wait_ = 1;  // Until the formulas take over.
-  int noisy_wait_ = 1;
+  int back_off_ = 1;       // Grows while they keep having to hand back.
+  unsigned formula_steps_ = 0;
   double smooth_length_ = 0;
   std::int64_t equal_steps_ = 0;
   int failures_ = 0;
