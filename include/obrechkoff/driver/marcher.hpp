@@ -109,7 +109,7 @@ class Marcher {
   void step(const std::optional<Real>& stop, const std::optional<Real>& output) {
     const bool adaptive = settings_.adaptive();
     if (context_.weights.typical_component() > 1e300) {
-      fail(OBR_CONV_FAILURE, "the solution is about to overflow at t = ", clock().time);
+      fail(OBR_CONV_FAILURE, "the solution has all but overflowed at t = ", clock().time);
     }
     if (adaptive && wanted_ == 0) wanted_ = last_size_ == 0 ? Real(1e-4) : magnitude(last_size_);
     for (int failures = 0, rejections = 0;;) {

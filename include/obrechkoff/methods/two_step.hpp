@@ -61,8 +61,10 @@ class TwoStep final : public Stepper<Space> {
 
   double growth(double factor) override {
     // Collocation allows longer steps than the formulas that take over from it.
-    if (last_was_collocation_)
-      return std::clamp(steps_to_wait_ > 1 ? factor : factor / 3, std::min(factor, 1.0), 4.0);
+    if (last_was_collocation_) {
+      const bool handing_over = steps_to_wait_ <= 1 && equal_steps_ < 3;
+      return std::clamp(handing_over ? factor / 3 : factor, std::min(factor, 1.0), 4.0);
+    }
     if (factor < 0.9) return factor;
     return factor >= 1.3 && equal_steps_ >= 2 ? std::min(factor, 2.0) : 1;
   }
@@ -118,7 +120,8 @@ class TwoStep final : public Stepper<Space> {
       if (++formula_steps_ % 64 == 0) back_off_ = std::max(1, back_off_ / 2);
       observe_frequency(*history_.current);
     }
-    equal_steps_ = step.h == last_.h ? equal_steps_ + 1 : 1;
+    // The shortest step creeps with the time, and must still be able to grow.
+    equal_steps_ = length(Real(step.h - last_.h)) <= 1e-6 * length(step.h) ? equal_steps_ + 1 : 1;
     last_was_collocation_ = trial_is_collocation_;
     last_ = step;
     failures_ = 0;
