@@ -99,7 +99,7 @@ NVector NVectorSpace::vector() {
     return {std::move(handle), nullptr};
   }
   double* data = LocalArray::of(handle.get())->data;
-  std::fill_n(data, local_size_, 0.0);
+  zero_contiguous(data, local_size_, threads_);
   return {std::move(handle), data};
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <obrechkoff/taylor/math.hpp>
+#include <obrechkoff/vector/sweep.hpp>
 #include <span>
 #include <type_traits>
 
@@ -22,7 +23,11 @@ concept Force = UndampedForce<F, Scalar> || DampedForce<F, Scalar>;
 // ypp is zeroed first, so that f may add to it.
 template <class F, class Scalar>
 void call_force(F& f, const Scalar& t, const Scalar* y, const Scalar* v, Scalar* ypp, std::size_t size) {
-  for (std::size_t i = 0; i < size; ++i) ypp[i] = Scalar();
+  if constexpr (std::is_same_v<Scalar, double>) {
+    zero_contiguous(ypp, size, size < least_threaded_size ? 1 : available_threads());
+  } else {
+    for (std::size_t i = 0; i < size; ++i) ypp[i] = Scalar();
+  }
   if constexpr (UndampedForce<F, Scalar>) {
     f(t, std::span<const Scalar>(y, size), std::span<Scalar>(ypp, size));
   } else {

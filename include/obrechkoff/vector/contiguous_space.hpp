@@ -42,10 +42,14 @@ class ContiguousSpace {
   class Vector {
    public:
     Vector() = default;
-    Vector(std::size_t size, std::size_t shift) : storage_(new Real[size + shift + line]()) {
+    Vector(std::size_t size, std::size_t shift, [[maybe_unused]] int threads)
+        : storage_(new Real[size + shift + line]) {
       data_ = storage_.get() + shift;
       if constexpr (std::is_same_v<Real, double>) {
         data_ += (line - reinterpret_cast<std::uintptr_t>(data_) / sizeof(Real) % line) % line;
+        zero_contiguous(data_, size, threads);
+      } else {
+        std::fill_n(data_, size, Real(0));
       }
     }
     [[nodiscard]] Real* data() const { return data_; }
@@ -71,7 +75,7 @@ class ContiguousSpace {
 
   // Long vectors start at different offsets in a page, or a sweep over many of them would fight for one cache
   // set.
-  Vector vector() { return {size_, size_ < 512 ? 0 : line * (3 * made_++ % 64)}; }
+  Vector vector() { return {size_, size_ < 512 ? 0 : line * (3 * made_++ % 64), threads_}; }
 
   Stages stages() {
     Stages stages;

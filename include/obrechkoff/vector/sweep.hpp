@@ -118,6 +118,15 @@ std::array<double, Sums> sweep_in_pieces(std::size_t size, [[maybe_unused]] int 
 // Below this length, waking the threads costs more than they save.
 inline constexpr std::size_t least_threaded_size = 32768;
 
+// In the pieces of a sweep, so that each thread is the first to touch the pages that it will use.
+inline void zero_contiguous(double* data, std::size_t size, int threads) {
+  const auto range = [data](std::size_t begin, std::size_t end) {
+    std::fill(data + begin, data + end, 0.0);
+    return std::array<double, 0>{};
+  };
+  size < least_threaded_size ? range(0, size) : sweep_in_pieces<0>(size, threads, range);
+}
+
 template <class Real, std::size_t Sums, class Formula>
 std::array<Real, Sums> sweep_contiguous(std::size_t size, int threads, const Formula& formula) {
   if constexpr (std::is_same_v<Real, double>) {
