@@ -1,6 +1,7 @@
 find_package(Boost REQUIRED CONFIG)
 obrechkoff_add_example(stiefel_bettis SOURCES stiefel_bettis.cpp LIBRARIES obrechkoff_engine)
 obrechkoff_add_example(woods_saxon SOURCES woods_saxon.cpp LIBRARIES obrechkoff_engine Boost::headers)
+obrechkoff_add_example(pendulum SOURCES pendulum.cpp LIBRARIES obrechkoff_engine)
 obrechkoff_add_example(duffing_c SOURCES duffing.c)
 obrechkoff_add_example(duffing_cpp SOURCES duffing.cpp LIBRARIES obrechkoff_engine)
 obrechkoff_add_example(lattice_cpp SOURCES lattice.cpp LIBRARIES obrechkoff_engine ARGS 200)

@@ -32,7 +32,9 @@ struct Duffing {
   static constexpr double end_position = 7.06448917546301173e-12;
   static constexpr double end_velocity = -0.20143455813131006666;
 
-  void operator()(auto t, auto y, auto ypp) const { ypp[0] = -y[0] - y[0] * y[0] * y[0] + 0.002 * cos(1.01 * t); }
+  void operator()(auto t, auto y, auto ypp) const {
+    ypp[0] = -y[0] - y[0] * y[0] * y[0] + 0.002 * cos(1.01 * t);
+  }
 };
 
 // GM = 1 and a = 1, from pericentre.
@@ -58,10 +60,12 @@ struct Kepler {
   static std::pair<Vector, Vector> exact(double e, double t) {
     const double mean = std::remainder(t, 2 * pi);
     double anomaly = std::copysign(pi, mean);
-    for (int i = 0; i < 60; ++i) anomaly -= (anomaly - e * std::sin(anomaly) - mean) / (1 - e * std::cos(anomaly));
+    for (int i = 0; i < 60; ++i)
+      anomaly -= (anomaly - e * std::sin(anomaly) - mean) / (1 - e * std::cos(anomaly));
     const double minor = std::sqrt(1 - e * e);
     const double rate = 1 / (1 - e * std::cos(anomaly));
-    return {{std::cos(anomaly) - e, minor * std::sin(anomaly)}, {-rate * std::sin(anomaly), rate * minor * std::cos(anomaly)}};
+    return {{std::cos(anomaly) - e, minor * std::sin(anomaly)},
+            {-rate * std::sin(anomaly), rate * minor * std::cos(anomaly)}};
   }
 };
 

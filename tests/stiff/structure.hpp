@@ -20,15 +20,22 @@ class Structure {
   using Force = std::function<void(double t, Values y, Values v, std::span<double> f)>;
 
   Structure(Force force, std::vector<double> y0, std::vector<double> v0, int half_band, bool damped = false)
-      : y(std::move(y0)), v(std::move(v0)), force_(std::move(force)), mem_(ObrechkoffCreate(OBR_COLLOCATION, context_)) {
+      : y(std::move(y0)),
+        v(std::move(v0)),
+        force_(std::move(force)),
+        mem_(ObrechkoffCreate(OBR_COLLOCATION, context_)) {
     const auto size = static_cast<sunindextype>(y.size());
     position_ = N_VMake_Serial(size, y.data(), context_);
     velocity_ = N_VMake_Serial(size, v.data(), context_);
     jacobian_ = SUNBandMatrix(size, half_band, half_band, context_);
     const auto undamped = [](double t, N_Vector x, N_Vector f, void* data) { return call(t, x, x, f, data); };
-    EXPECT_EQ(damped ? ObrechkoffInitDamped(mem_, call, 0, position_, velocity_) : ObrechkoffInit(mem_, undamped, 0, position_, velocity_), 0);
+    EXPECT_EQ(damped ? ObrechkoffInitDamped(mem_, call, 0, position_, velocity_)
+                     : ObrechkoffInit(mem_, undamped, 0, position_, velocity_),
+              0);
     ObrechkoffSetUserData(mem_, this);
-    const auto keep = [](int, const char*, const char*, char* text, void* kept) { *static_cast<std::string*>(kept) += text; };
+    const auto keep = [](int, const char*, const char*, char* text, void* kept) {
+      *static_cast<std::string*>(kept) += text;
+    };
     ObrechkoffSetErrHandlerFn(mem_, keep, &messages);
     EXPECT_EQ(ObrechkoffSetLinearSolver(mem_, nullptr, jacobian_), 0) << messages;
   }
@@ -55,7 +62,9 @@ class Structure {
     SUNMatDestroy(matrix);
   }
 
-  void evolve(double t, int task = OBR_NORMAL) { ASSERT_GE(ObrechkoffEvolve(mem_, t, position_, velocity_, &time, task), 0) << messages; }
+  void evolve(double t, int task = OBR_NORMAL) {
+    ASSERT_GE(ObrechkoffEvolve(mem_, t, position_, velocity_, &time, task), 0) << messages;
+  }
 
   std::vector<double> derivative(double t, int k) {
     std::vector<double> values(y.size());

@@ -26,10 +26,12 @@ double wave(double v_squared, int k, double t) {
 
 TEST(Weights, ClassicalOnesAreThePapersFractions) {
   const auto weights = TwoStepWeights<double>::unchecked({});
-  const std::array beta{229.0 / 7788, 3665.0 / 3894, -1.0 / 2360, 711.0 / 12980, 127.0 / 39251520, 2923.0 / 3925152};
+  const std::array beta{229.0 / 7788,  3665.0 / 3894,    -1.0 / 2360,
+                        711.0 / 12980, 127.0 / 39251520, 2923.0 / 3925152};
   for (std::size_t i = 0; i < beta.size(); ++i) EXPECT_NEAR(weights.position[i] / beta[i], 1, 1e-14) << i;
   const std::array q{1.0, 1.0 / 2, 5.0 / 44, 1.0 / 66, 1.0 / 792, 1.0 / 15840, 1.0 / 665280};
-  for (std::size_t i = 0; i < q.size(); ++i) EXPECT_NEAR(static_cast<double>(one_step_weights<double>({})[i]) / q[i], 1, 1e-14);
+  for (std::size_t i = 0; i < q.size(); ++i)
+    EXPECT_NEAR(static_cast<double>(one_step_weights<double>({})[i]) / q[i], 1, 1e-14);
 }
 
 TEST(Weights, MatchTheReferenceDigits) {
@@ -48,9 +50,10 @@ TEST(Weights, MatchTheReferenceDigits) {
     const auto nodes = nodes_of(multiples, std::stod(fields[1]));
     const auto index = static_cast<std::size_t>(std::stoi(fields[3]));
     const auto weights = TwoStepWeights<double>::fitted(nodes).value();
-    const double found = fields[2] == "position"   ? weights.position.at(index)
-                         : fields[2] == "velocity" ? weights.velocity.at(index)
-                                                   : CollocationWeights<double>::fitted(nodes).value().nodes[index];
+    const double found = fields[2] == "position" ? weights.position.at(index)
+                         : fields[2] == "velocity"
+                             ? weights.velocity.at(index)
+                             : CollocationWeights<double>::fitted(nodes).value().nodes[index];
     EXPECT_NEAR(found / std::stod(fields[4]), 1, 1e-13) << line;
   }
   EXPECT_GT(rows, 400);
@@ -73,7 +76,8 @@ TEST_P(Fitted, TwoStepFormulasAreExact) {
     double position = 0;
     double velocity = d(0, 1) - d(0, 0);
     for (int i = 0; i < 3; ++i) {
-      position += w.position[2 * i] * (d(2 * i + 2, 1) + d(2 * i + 2, -1)) + w.position[2 * i + 1] * d(2 * i + 2, 0);
+      position +=
+          w.position[2 * i] * (d(2 * i + 2, 1) + d(2 * i + 2, -1)) + w.position[2 * i + 1] * d(2 * i + 2, 0);
       velocity += w.velocity[i] * d(2 * i + 2, 1) + w.velocity[9 + i] * d(2 * i + 2, -1);
     }
     double position_guess = 0;
@@ -97,10 +101,12 @@ TEST_P(Fitted, HermiteInterpolationIsExact) {
     for (const double place : {-1.0, -0.83, -0.5, -0.01}) {
       const auto apply = [s](const HermiteFormula<double>& formula) {
         double sum = formula.rise * (wave(s, 0, 0) - wave(s, 0, -1));
-        for (int k = 0; k < 7; ++k) sum += formula.left[k] * wave(s, k + 1, -1) + formula.right[k] * wave(s, k + 1, 0);
+        for (int k = 0; k < 7; ++k)
+          sum += formula.left[k] * wave(s, k + 1, -1) + formula.right[k] * wave(s, k + 1, 0);
         return sum;
       };
-      EXPECT_NEAR(apply(hermite.at(place).position), wave(s, 0, place) - wave(s, 0, 0), 1e-14) << s << " " << place;
+      EXPECT_NEAR(apply(hermite.at(place).position), wave(s, 0, place) - wave(s, 0, 0), 1e-14)
+          << s << " " << place;
       EXPECT_NEAR(apply(hermite.at(place).velocity), wave(s, 1, place), 1e-13) << s << " " << place;
     }
   }
@@ -120,12 +126,16 @@ TEST_P(Fitted, StagesPartIntoEigenvectors) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Sets, Fitted,
-                         testing::Values(std::vector{4.0}, std::vector{-2.0}, std::vector{60.0}, std::vector{1e-12, 4e-12, 9e-12},
-                                         std::vector{2.25, 9.0, 20.25}, std::vector{3.0, 3.0, -1.0, 0.1, 17.0, 30.0}));
+                         testing::Values(std::vector{4.0}, std::vector{-2.0}, std::vector{60.0},
+                                         std::vector{1e-12, 4e-12, 9e-12}, std::vector{2.25, 9.0, 20.25},
+                                         std::vector{3.0, 3.0, -1.0, 0.1, 17.0, 30.0}));
 
 TEST(Weights, AreRefusedAtPoles) {
-  for (const double v : {3.8505351, 5.0930516}) EXPECT_FALSE(TwoStepWeights<double>::fitted(nodes_of({1, 2, 3}, v * v)));
-  EXPECT_GT(std::abs(TwoStepWeights<double>::unchecked(nodes_of({1, 2, 3}, 3.8505351 * 3.8505351)).position[1]), 1e4);
+  for (const double v : {3.8505351, 5.0930516})
+    EXPECT_FALSE(TwoStepWeights<double>::fitted(nodes_of({1, 2, 3}, v * v)));
+  EXPECT_GT(
+      std::abs(TwoStepWeights<double>::unchecked(nodes_of({1, 2, 3}, 3.8505351 * 3.8505351)).position[1]),
+      1e4);
 }
 
 TEST(Weights, DifferencesAreExactForDegreeTen) {
