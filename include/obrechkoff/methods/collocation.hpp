@@ -159,9 +159,8 @@ class Collocation : public Stepper<Space> {
       const auto y = mix(to_legendre, e.stages(positions));
       const auto a = mix(to_legendre, e.stages(accelerations));
       for (std::size_t k = 2; k < 4; ++k) {
-        const typename std::remove_reference_t<decltype(e)>::Value part = y[k];
-        e.add_product(0, part, a[k]);
-        e.add_square(1, part);
+        e.add_product(0, y[k], a[k]);
+        e.add_square(1, y[k]);
       }
     });
     const double scale = std::pow(length(h), -4);

@@ -22,7 +22,7 @@ inline bool is_small_half_integer(const Real& p) {
 template <class X>
 inline X positive_power(const X& x, int n) {
   if (n == 1) return x;
-  const X square = x * x;
+  X square = x * x;
   if (n == 2) return square;
   X result = n % 2 == 1 ? X(square * x) : X(square * square);
   for (int reached = 4 - n % 2; reached < n; reached += 2) result *= square;
