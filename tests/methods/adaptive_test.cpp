@@ -58,7 +58,8 @@ struct Case {
   std::function<Solver(const Options<double>&)> solver;
   double end;
   Vector position;
-  double floor;  // Rounding errors, or the accuracy of the reference.
+  double floor;   // Rounding errors, or the accuracy of the reference.
+  int turns = 1;  // The position recurs this often. At any one return, errors may happen to cancel.
 };
 
 // The reference is Fehlberg's method of order 8 in long double.
@@ -105,7 +106,7 @@ std::vector<Case> cases() {
        1e-13});
   for (const double e : {0.05, 0.6, 0.9}) {
     all.push_back(
-        {"Kepler " + std::to_string(e), std::bind_front(Kepler::solver, e), 20 * pi, {1 - e, 0}, 1e-12});
+        {"Kepler " + std::to_string(e), std::bind_front(Kepler::solver, e), 20 * pi, {1 - e, 0}, 1e-12, 10});
   }
   // The start and period of the figure-eight orbit are those of Li and Liao's orbit I.A.1.
   const double u = 0.3471168881;
@@ -123,9 +124,12 @@ TEST_P(Adaptive, ErrorFallsWithTheToleranceAndFewStepsAreRejected) {
     for (int digits = 7; digits <= 13; ++digits) {
       SCOPED_TRACE(problem.name + " at 1e-" + std::to_string(digits));
       Solver solver = problem.solver(tolerance(std::pow(10.0, -digits)));
-      solver.evolve(problem.end);
+      double error = 0;
+      for (int turn = 1; turn <= problem.turns; ++turn) {
+        solver.evolve(problem.end * turn / problem.turns);
+        error = std::max(error, distance(solver.position(), problem.position));
+      }
       const Statistics& counts = solver.statistics();
-      const double error = distance(solver.position(), problem.position);
 
       if (digits >= 8) {
         EXPECT_LT(counts.error_test_failures + counts.convergence_failures, 0.15 * counts.steps);
