@@ -22,7 +22,7 @@ void StiffCollocation::start(const NVector& y, const NVector& v, bool continued)
   N_VConst(0, defect_);
   balanced_ = false;
   if (continued) return;
-  horizon_ = 0;
+  horizon_ = first_trial_ = 0;
   calm_steps_ = 0;
   patience_ = 1;
   probing_ = reported_balance_ = reported_jump_ = false;

@@ -54,6 +54,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   double decay_ = 1;
   double next_decay_ = 1;
   double horizon_ = 0;
+  double first_trial_ = 0;
   double modal_error_ = 0;
   int calm_steps_ = 0;
   int patience_ = 1;  // Steps between trials of a longer one.

@@ -83,9 +83,14 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
   // No oscillation answers with an end value far above its high coefficients. What is left is a jump of f,
   // whose error in y' acts for as long as an ordinary step, or the rounding errors of y'.
   const double noise = 1e4 * epsilon<double>() * root(sums[6]);
-  const double jump = adaptive ? std::max(0.0, root(sums[2]) - 30 * modal - 10 * high - noise) : 0;
-  const double lasting = std::max(context_.longest_step / std::max(std::abs(step.h), horizon_ / 32), 1.0);
-  const double top = (root(sums[2]) + jump * 8 * (lasting - 1)) / 40;
+  const double resolved_end = adaptive ? std::max(0.0, root(sums[2]) - 30 * modal - noise) : 0;
+  const double jump = std::max(0.0, resolved_end - 10 * high);
+  // Before an early jump no step is ordinary, and the first that was tried stands in.
+  if (first_trial_ == 0) first_trial_ = std::abs(step.h);
+  const double ordinary = std::clamp(first_trial_, context_.longest_step, 30 * context_.longest_step);
+  const double lasting = std::max(ordinary / std::max(std::abs(step.h), horizon_ / 32), 1.0);
+  // Only the unresolved modes need the discount; in the others it would hide a kink, as where contact ends.
+  const double top = resolved_end + (root(sums[2]) + jump * 8 * (lasting - 1)) / 40;
   const double size = root(sums[4]);
   const double before = std::exchange(roughness_, -1);
   if (!std::isfinite(low + high + top + modal + size)) return {context_.problem.explain_nan()};

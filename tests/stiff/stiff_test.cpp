@@ -170,6 +170,19 @@ TEST(Stiff, AJumpOfTheForceIsFoundWithoutAStopTime) {
   }
 }
 
+// A free mass spends half a period on a spring that only pushes.
+TEST(Stiff, TheEndOfAContactIsFoundWhereverItFallsInAStep) {
+  for (int k = 0; k < 40; ++k) {
+    const double gap = 0.01 + 0.00037 * k;
+    Structure s([](double, Values y, Values, std::span<double> f) { f[0] = -1e4 * std::max(y[0], 0.0); },
+                {-gap}, {1}, 0);
+    ObrechkoffSetMaxStep(s, 0.005 + 0.0004 * k);
+    s.evolve(0.2);
+    EXPECT_NEAR(s.v[0], -1, 1e-6) << k;
+    EXPECT_NEAR(s.y[0], gap + pi / 100 - 0.2, 2e-7) << k;
+  }
+}
+
 TEST(Stiff, NewtonFollowsAnEccentricOrbit) {
   const auto gravity = [](double, Values y, Values, std::span<double> f) {
     for (std::size_t k = 0; k < 2; ++k) f[k] = -y[k] / std::pow(std::hypot(y[0], y[1]), 3);
