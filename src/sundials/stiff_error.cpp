@@ -1,4 +1,4 @@
-// The error estimate of stiff collocation. docs/mathematics.md derives it.
+// The error estimate of stiff collocation. docs/mathematics.md describes it.
 
 #include <cmath>
 
