@@ -14,6 +14,11 @@ option(OBRECHKOFF_NATIVE "Tune for this processor; the binaries may not run on a
 option(OBRECHKOFF_WERROR "Treat warnings as errors" OFF)
 set(OBRECHKOFF_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
+# CTest's own switch overrules ours.
+if(DEFINED BUILD_TESTING AND NOT BUILD_TESTING)
+  set(OBRECHKOFF_BUILD_TESTS OFF)
+endif()
+
 if(top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()

@@ -15,7 +15,7 @@ add_executable(bench
   scaling/energy.cpp scaling/problems.cpp scaling/scaling.cpp
   workloads/earthquake.cpp workloads/reference.cpp workloads/workloads.cpp)
 target_include_directories(bench PRIVATE .)
-target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_readers SUNDIALS::cvode Boost::headers GSL::gsl)
+target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_formats SUNDIALS::cvode Boost::headers GSL::gsl)
 
 string(TOUPPER "CMAKE_CXX_FLAGS_${CMAKE_BUILD_TYPE}" type_flags)
 get_directory_property(options COMPILE_OPTIONS)

@@ -22,7 +22,7 @@ foreach(name headers dependencies)
   set_target_properties(obrechkoff_${name} PROPERTIES EXPORT_NAME ${name})
 endforeach()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp sparse/*.cpp sundials/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp instance/*.cpp sparse/*.cpp stiff/*.cpp sundials/*.cpp)
 add_library(obrechkoff_objects OBJECT ${sources})
 target_include_directories(obrechkoff_objects PRIVATE .)
 target_link_libraries(obrechkoff_objects PRIVATE obrechkoff::headers obrechkoff::dependencies)
@@ -46,10 +46,12 @@ endif()
 target_link_libraries(obrechkoff_static PRIVATE ${obrechkoff_cxx_runtime})
 
 # Linked in place of obrechkoff::headers by this project's own C++ programs, which then compile in half the time.
-add_library(obrechkoff_engine STATIC EXCLUDE_FROM_ALL engine/engine.cpp)
+add_library(obrechkoff_engine STATIC EXCLUDE_FROM_ALL precompiled/engine.cpp)
 target_link_libraries(obrechkoff_engine PUBLIC obrechkoff::headers)
 target_compile_definitions(obrechkoff_engine PUBLIC OBRECHKOFF_EXTERN_ENGINE)
 
 if(OBRECHKOFF_BUILD_PROGRAM)
+  add_subdirectory(formats)
+  add_subdirectory(models)
   add_subdirectory(cli)
 endif()

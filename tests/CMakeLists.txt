@@ -1,7 +1,7 @@
 file(GLOB lists CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */CMakeLists.txt)
 list(TRANSFORM lists REPLACE "/CMakeLists.txt$" "" OUTPUT_VARIABLE folders)
 if(NOT OBRECHKOFF_BUILD_PROGRAM)
-  list(REMOVE_ITEM folders cli)
+  list(REMOVE_ITEM folders cli formats)
 endif()
 foreach(folder IN LISTS folders)
   add_subdirectory(${folder})

@@ -3,7 +3,7 @@
 
 #include <obrechkoff/obrechkoff.hpp>
 
-#include "cli/models/nbody.hpp"
+#include "models/nbody.hpp"
 #include "ours/fits.hpp"
 
 namespace bench {
@@ -70,7 +70,7 @@ Outcome run_cpp_api(const Workload& workload, Method method, int harmonics, Sett
 
 Outcome run_cpp_api(const std::vector<double>& masses, const Workload& workload, Method method,
                     Setting setting) {
-  return integrate<0>(obrechkoff::cli::NBody<>(masses), workload, method, 0, setting);
+  return integrate<0>(obrechkoff::models::NBody<>(masses), workload, method, 0, setting);
 }
 
 std::vector<Solver> cpp_api_solvers() {

@@ -1,19 +1,19 @@
 #include "workloads/earthquake.hpp"
 
-#include "cli/readers/matrix.hpp"
-#include "cli/readers/record.hpp"
+#include "formats/matrix.hpp"
+#include "formats/record.hpp"
 #include "workloads/reference.hpp"
 
 namespace bench {
 
 std::optional<Workload> earthquake(const Inputs& inputs) {
-  namespace cli = obrechkoff::cli;
+  namespace formats = obrechkoff::formats;
   const std::array files{inputs.data / "structures/bcsstk11.mtx", inputs.data / "structures/bcsstm11.mtx",
                          inputs.data / "ground-motion/elcentro_1940_ns_si.dat"};
   if (!std::ranges::all_of(files, [](const auto& file) { return std::filesystem::exists(file); })) return {};
-  const cli::Matrix stiffness = cli::read_matrix(cli::Text::load(files[0], {}));
-  const cli::Matrix mass = cli::read_matrix(cli::Text::load(files[1], {}));
-  const cli::Record record = cli::read_record(cli::Text::load(files[2], {}), {});
+  const formats::Matrix stiffness = formats::read_matrix(formats::Text::load(files[0], {}));
+  const formats::Matrix mass = formats::read_matrix(formats::Text::load(files[1], {}));
+  const formats::Record record = formats::read_record(formats::Text::load(files[2], {}), {});
 
   Structure structure;
   auto entry = stiffness.entries.begin();

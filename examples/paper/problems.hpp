@@ -5,7 +5,7 @@
 #include <array>
 #include <boost/math/constants/constants.hpp>
 #include <limits>
-#include <obrechkoff/taylor/math.hpp>
+#include <obrechkoff/math.hpp>
 #include <type_traits>
 
 namespace paper {

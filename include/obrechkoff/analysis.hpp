@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <obrechkoff/detail/weights/tableau.hpp>
+#include <obrechkoff/detail/weights/two_step_weights.hpp>
 #include <obrechkoff/error.hpp>
-#include <obrechkoff/weights/collocation.hpp>
-#include <obrechkoff/weights/two_step.hpp>
 #include <optional>
 #include <vector>
 

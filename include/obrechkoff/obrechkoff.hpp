@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <array>
 #include <memory>
-#include <obrechkoff/binding/function_problem.hpp>
-#include <obrechkoff/driver/driver.hpp>
+#include <obrechkoff/detail/binding/function_problem.hpp>
+#include <obrechkoff/detail/driver/driver.hpp>
 #include <obrechkoff/error.hpp>
+#include <obrechkoff/math.hpp>
 #include <obrechkoff/options.hpp>
-#include <obrechkoff/taylor/math.hpp>
 #include <span>
 #include <type_traits>
 #include <vector>

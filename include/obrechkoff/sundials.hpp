@@ -5,8 +5,8 @@
 #include <obrechkoff/obrechkoff.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
-#include <obrechkoff/binding/sundials_model.hpp>
-#include <obrechkoff/taylor/math.hpp>
+#include <obrechkoff/detail/binding/sundials_model.hpp>
+#include <obrechkoff/math.hpp>
 #include <utility>
 
 namespace obrechkoff {

@@ -6,15 +6,15 @@
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include "api/memory.hpp"
-#include "sundials/matrices.hpp"
-#include "sundials/stage_solver.hpp"
+#include "stiff/stage_solver.hpp"
+#include "sundials/solvers/matrices.hpp"
 
 using namespace obrechkoff::detail;
 
 namespace {
 
 void require_matrix(ObrechkoffMem mem, SUNMatrix matrix, const char* name) {
-  const NVectorSpace& space = mem->engine().space;
+  const NVectorSpace& space = mem->instance().space;
   require(space.serial(), name,
           " needs y in one array of one process; with this vector, use a matrix-free solver");
   require_stock_matrix(matrix, space.local_size(), name);
@@ -104,7 +104,7 @@ int ObrechkoffSetLinear(ObrechkoffMem mem) {
 
 int ObrechkoffSetLinearSolver(ObrechkoffMem mem, SUNLinearSolver LS, SUNMatrix J) {
   return entry(mem, __func__, [&] {
-    const NVector& y = mem->engine().driver.result().y;
+    const NVector& y = mem->instance().driver.result().y;
     const bool unused = mem->settings.method == obrechkoff::Method::collocation && factors_stages(J);
     if (LS != nullptr || !unused) require_solver(LS, J, y);
     if (J != nullptr) {
@@ -192,27 +192,27 @@ int ObrechkoffSetDampedPreconditioner(ObrechkoffMem mem, ObrechkoffDampedPrecSet
 
 int ObrechkoffGetNonlinearTemplate(ObrechkoffMem mem, N_Vector* v) {
   return entry(mem, __func__, [&] {
-    Engine& engine = mem->engine();
+    Instance& instance = mem->instance();
     require(v != nullptr, "v is null");
-    if (!engine.nonlinear_template)
-      engine.nonlinear_template = make_block(engine.space, unknown_parts(mem->settings.method));
-    *v = engine.nonlinear_template.get();
+    if (!instance.nonlinear_template)
+      instance.nonlinear_template = make_block(instance.space, unknown_parts(mem->settings.method));
+    *v = instance.nonlinear_template.get();
   });
 }
 
 int ObrechkoffSetNonlinearSolver(ObrechkoffMem mem, SUNNonlinearSolver NLS) {
   return entry(mem, __func__, [&] {
-    Engine& engine = mem->engine();
+    Instance& instance = mem->instance();
     require(NLS != nullptr && NLS->ops != nullptr && NLS->ops->gettype != nullptr &&
                 NLS->ops->solve != nullptr && NLS->ops->setsysfn != nullptr,
             "NLS is null or incomplete");
     require(NLS->ops->setctestfn != nullptr,
             "NLS must take a convergence test through SUNNonlinSolSetConvTestFn");
     N_Vector work = work_vector(NLS);
-    require(engine.nonlinear_template != nullptr && (work == nullptr || is_block_of(work, engine.space)),
+    require(instance.nonlinear_template != nullptr && (work == nullptr || is_block_of(work, instance.space)),
             "the unknown is larger than y, so NLS must be built on the vector from "
             "ObrechkoffGetNonlinearTemplate");
-    check_clones(engine.space);
+    check_clones(instance.space);
     mem->attach([&](Callbacks& c) { c.nonlinear_solver = NLS; });
   });
 }

@@ -11,15 +11,15 @@ namespace {
 void initialise(ObrechkoffMem mem, double t0, N_Vector y0, N_Vector yp0) {
   require(!mem->initialised,
           "the integrator is initialised already; call ObrechkoffReInit for a new initial state");
-  auto engine = std::make_unique<Engine>(y0, mem->settings, mem->callbacks);
-  engine->reset(t0, engine->space.borrow(y0, "y0"), engine->space.borrow(yp0, "yp0"), false);
-  mem->initialised = std::move(engine);
+  auto instance = std::make_unique<Instance>(y0, mem->settings, mem->callbacks);
+  instance->reset(t0, instance->space.borrow(y0, "y0"), instance->space.borrow(yp0, "yp0"), false);
+  mem->initialised = std::move(instance);
 }
 
 int restart(ObrechkoffMem mem, const char* function, double t0, N_Vector y0, N_Vector yp0, bool continued) {
   return entry(mem, function, [&] {
-    Engine& engine = mem->engine();
-    engine.reset(t0, engine.space.borrow(y0, "y0"), engine.space.borrow(yp0, "yp0"), continued);
+    Instance& instance = mem->instance();
+    instance.reset(t0, instance.space.borrow(y0, "y0"), instance.space.borrow(yp0, "yp0"), continued);
   });
 }
 
@@ -83,21 +83,21 @@ int ObrechkoffReset(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0
 int ObrechkoffEvolve(ObrechkoffMem mem, sunrealtype tout, N_Vector y, N_Vector yp, sunrealtype* tret,
                      int itask) {
   return entry(mem, __func__, [&] {
-    Engine& engine = mem->engine();
-    const NVector position = engine.space.borrow(y, "y");
-    const NVector velocity = yp != nullptr ? engine.space.borrow(yp, "yp") : NVector();
+    Instance& instance = mem->instance();
+    const NVector position = instance.space.borrow(y, "y");
+    const NVector velocity = yp != nullptr ? instance.space.borrow(yp, "yp") : NVector();
     require(y != yp, "y and yp are the same vector");
     require(tret != nullptr, "tret is null");
     require(itask == OBR_NORMAL || itask == OBR_ONE_STEP,
             "the task must be OBR_NORMAL or OBR_ONE_STEP, but is ", itask);
     const auto publish = [&] {
-      const auto& result = engine.driver.result();
+      const auto& result = instance.driver.result();
       *tret = result.t;
-      engine.space.copy(result.y, position);
-      if (yp != nullptr) engine.space.copy(result.v, velocity);
+      instance.space.copy(result.y, position);
+      if (yp != nullptr) instance.space.copy(result.v, velocity);
     };
     try {
-      const Status status = engine.driver.evolve(tout, itask == OBR_ONE_STEP);
+      const Status status = instance.driver.evolve(tout, itask == OBR_ONE_STEP);
       publish();
       return status == Status::success ? OBR_SUCCESS
              : status == Status::root  ? OBR_ROOT_RETURN
@@ -111,29 +111,29 @@ int ObrechkoffEvolve(ObrechkoffMem mem, sunrealtype tout, N_Vector y, N_Vector y
 
 int ObrechkoffGetDky(ObrechkoffMem mem, sunrealtype t, int k, N_Vector out) {
   return entry(mem, __func__, [&] {
-    Engine& engine = mem->engine();
+    Instance& instance = mem->instance();
     if (out == nullptr) fail(OBR_BAD_DKY, "out is null");
     if (k < 0 || k > 2) fail(OBR_BAD_K, "k must be 0, 1 or 2, but is ", k);
-    NVector target = engine.space.borrow(out, "out");
-    if (k == 2) return engine.driver.acceleration(t, target);
-    const auto& sample = engine.driver.sample(t);
-    engine.space.copy(k == 0 ? sample.y : sample.v, target);
+    NVector target = instance.space.borrow(out, "out");
+    if (k == 2) return instance.driver.acceleration(t, target);
+    const auto& sample = instance.driver.sample(t);
+    instance.space.copy(k == 0 ? sample.y : sample.v, target);
   });
 }
 
 int ObrechkoffSetStopTime(ObrechkoffMem mem, sunrealtype tstop) {
-  return entry(mem, __func__, [&] { mem->engine().driver.set_stop_time(tstop); });
+  return entry(mem, __func__, [&] { mem->instance().driver.set_stop_time(tstop); });
 }
 
 int ObrechkoffClearStopTime(ObrechkoffMem mem) {
-  return entry(mem, __func__, [&] { mem->engine().driver.clear_stop_time(); });
+  return entry(mem, __func__, [&] { mem->instance().driver.clear_stop_time(); });
 }
 
 int ObrechkoffRootInit(ObrechkoffMem mem, int n, ObrechkoffRootFn g) {
   return entry(mem, __func__, [&] {
     require(n >= 0, "the number of root functions is negative: ", n);
     require(n == 0 || g != nullptr, "g is null");
-    mem->engine().driver.set_roots(static_cast<std::size_t>(n));
+    mem->instance().driver.set_roots(static_cast<std::size_t>(n));
     mem->callbacks.roots = g;
   });
 }
@@ -141,7 +141,7 @@ int ObrechkoffRootInit(ObrechkoffMem mem, int n, ObrechkoffRootFn g) {
 namespace {
 
 RootFinder<double>& roots_of(ObrechkoffMem mem, const int* array) {
-  RootFinder<double>* roots = mem->engine().driver.roots();
+  RootFinder<double>* roots = mem->instance().driver.roots();
   require(roots != nullptr, "there are no root functions; call ObrechkoffRootInit first");
   require(array != nullptr, "the array is null");
   return *roots;

@@ -10,7 +10,7 @@ ObrechkoffMemRec::~ObrechkoffMemRec() {
   if (callbacks.model.destroy != nullptr) callbacks.model.destroy(callbacks.model.data);
 }
 
-obrechkoff::detail::Engine& ObrechkoffMemRec::engine() const {
+obrechkoff::detail::Instance& ObrechkoffMemRec::instance() const {
   if (!initialised) fail(OBR_NO_MALLOC, "ObrechkoffInit must be called first");
   return *initialised;
 }

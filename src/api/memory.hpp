@@ -5,8 +5,8 @@
 
 #include <memory>
 
-#include "sundials/engine.hpp"
-#include "sundials/outer_coupling.hpp"
+#include "instance/instance.hpp"
+#include "instance/outer_coupling.hpp"
 
 struct ObrechkoffMemRec {
   explicit ObrechkoffMemRec(obrechkoff::Method method) : settings(method) {}
@@ -16,11 +16,11 @@ struct ObrechkoffMemRec {
 
   obrechkoff::detail::Settings<double> settings;
   obrechkoff::detail::Callbacks callbacks;
-  std::unique_ptr<obrechkoff::detail::Engine> initialised;
+  std::unique_ptr<obrechkoff::detail::Instance> initialised;
   std::unique_ptr<obrechkoff::detail::OuterCoupling> coupling;  // Shared by its steppers.
   bool busy = false;                                            // Inside a call that runs callbacks.
 
-  [[nodiscard]] obrechkoff::detail::Engine& engine() const;
+  [[nodiscard]] obrechkoff::detail::Instance& instance() const;
   void require_collocation(const char* what) const;
 
   // Runs `change` on the callbacks, after which the solvers are built anew.

@@ -13,10 +13,10 @@ int ObrechkoffSStolerances(ObrechkoffMem mem, sunrealtype rtol, sunrealtype atol
 
 int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol) {
   return entry(mem, __func__, [&] {
-    Engine& engine = mem->engine();
-    const NVector given = engine.space.borrow(atol, "atol");
-    NVector copy = engine.space.vector();
-    const auto sums = engine.space.sweep<2>([&](auto& e) {
+    Instance& instance = mem->instance();
+    const NVector given = instance.space.borrow(atol, "atol");
+    NVector copy = instance.space.vector();
+    const auto sums = instance.space.sweep<2>([&](auto& e) {
       const auto x = e.get(given);
       e.set(copy, x);
       e.add_square(0, (e.abs(x) - x) * 1e150);
@@ -24,7 +24,7 @@ int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol) {
     });
     require(sums[0] == 0, "every component of atol must be finite and not negative");
     mem->settings.set_tolerances(rtol, std::min(root(sums[1]), 1e150) * 1e-100);
-    engine.driver.context.weights.component_atol = std::move(copy);
+    instance.driver.context.weights.component_atol = std::move(copy);
   });
 }
 

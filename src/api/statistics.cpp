@@ -6,7 +6,7 @@
 #include <cstring>
 
 #include "api/memory.hpp"
-#include "sundials/stage_solver.hpp"
+#include "stiff/stage_solver.hpp"
 
 using namespace obrechkoff;
 using namespace obrechkoff::detail;
@@ -16,19 +16,20 @@ namespace {
 template <class Value, class Read>
 int get(ObrechkoffMem mem, const char* function, Value* out, const Read& read) {
   return reentrant_entry(mem, function, [&] {
-    const Engine& engine = mem->engine();
+    const Instance& instance = mem->instance();
     require(out != nullptr, "the pointer for the result is null");
-    *out = static_cast<Value>(read(engine));
+    *out = static_cast<Value>(read(instance));
   });
 }
 
 int get(ObrechkoffMem mem, const char* function, long int* count, std::int64_t Statistics::*counter) {
   return get(mem, function, count,
-             [&](const Engine& engine) { return engine.driver.context.statistics.*counter; });
+             [&](const Instance& instance) { return instance.driver.context.statistics.*counter; });
 }
 
 int get(ObrechkoffMem mem, const char* function, long int* count, std::int64_t LinearStatistics::*counter) {
-  return get(mem, function, count, [&](const Engine& engine) { return engine.linear_statistics.*counter; });
+  return get(mem, function, count,
+             [&](const Instance& instance) { return instance.linear_statistics.*counter; });
 }
 
 const char* linear_solver_name(const ObrechkoffMemRec& mem) {
@@ -75,25 +76,25 @@ int ObrechkoffGetNumLinIters(ObrechkoffMem mem, long int* count) {
 }
 
 int ObrechkoffGetNumReductions(ObrechkoffMem mem, long int* count) {
-  return get(mem, __func__, count, [](const Engine& engine) { return engine.reductions(); });
+  return get(mem, __func__, count, [](const Instance& instance) { return instance.reductions(); });
 }
 
 int ObrechkoffGetLastStep(ObrechkoffMem mem, sunrealtype* h) {
-  return get(mem, __func__, h, [](const Engine& engine) { return engine.driver.last_step(); });
+  return get(mem, __func__, h, [](const Instance& instance) { return instance.driver.last_step(); });
 }
 
 int ObrechkoffGetCurrentTime(ObrechkoffMem mem, sunrealtype* t) {
-  return get(mem, __func__, t, [](const Engine& engine) { return engine.driver.internal_time(); });
+  return get(mem, __func__, t, [](const Instance& instance) { return instance.driver.internal_time(); });
 }
 
 int ObrechkoffGetSquaredFrequency(ObrechkoffMem mem, sunrealtype* omega2) {
   return get(mem, __func__, omega2,
-             [](const Engine& engine) { return engine.driver.context.fit.squared_frequency(); });
+             [](const Instance& instance) { return instance.driver.context.fit.squared_frequency(); });
 }
 
 int ObrechkoffPrintAllStats(ObrechkoffMem mem, FILE* file, SUNOutputFormat format) {
   return reentrant_entry(mem, __func__, [&] {
-    const Engine& engine = mem->engine();
+    const Instance& instance = mem->instance();
     require(file != nullptr, "the file is null");
     require(format == SUN_OUTPUTFORMAT_TABLE || format == SUN_OUTPUTFORMAT_CSV, "the format is unknown");
     std::string text;
@@ -104,23 +105,23 @@ int ObrechkoffPrintAllStats(ObrechkoffMem mem, FILE* file, SUNOutputFormat forma
         text += message(label, std::string(29 - label.size(), ' '), "= ", value, "\n");
       }
     };
-    const Statistics& statistics = engine.driver.context.statistics;
-    add("Current time", engine.driver.internal_time());
+    const Statistics& statistics = instance.driver.context.statistics;
+    add("Current time", instance.driver.internal_time());
     add("Steps", statistics.steps);
     add("Collocation steps", statistics.collocation_steps);
     add("Error test fails", statistics.error_test_failures);
     add("NLS step fails", statistics.convergence_failures);
-    add("Last step size", engine.driver.last_step());
-    add("Squared frequency", engine.driver.context.fit.squared_frequency());
+    add("Last step size", instance.driver.last_step());
+    add("Squared frequency", instance.driver.context.fit.squared_frequency());
     add("RHS fn evals", statistics.rhs_evaluations);
     add("Derivative fn evals", statistics.derivative_evaluations);
     add("Root fn evals", statistics.root_evaluations);
     add("NLS iters", statistics.nonlinear_iterations);
     add("Linear solver", linear_solver_name(*mem));
-    add("LS setups", engine.linear_statistics.setups);
-    add("Jac fn evals", engine.linear_statistics.jacobians);
-    add("LS iters", engine.linear_statistics.iterations);
-    add("Reductions", engine.reductions());
+    add("LS setups", instance.linear_statistics.setups);
+    add("Jac fn evals", instance.linear_statistics.jacobians);
+    add("LS iters", instance.linear_statistics.iterations);
+    add("Reductions", instance.reductions());
     if (format == SUN_OUTPUTFORMAT_CSV) text += '\n';
     require(std::fputs(text.c_str(), file) >= 0, "could not write to the file");
   });

@@ -10,9 +10,9 @@ namespace {
 
 // MRIStepInnerStepper_Free frees no content, so the integrator owns it.
 [[maybe_unused]] void prepare_coupling(ObrechkoffMem mem, const void* stepper) {
-  Engine& engine = mem->engine();
+  Instance& instance = mem->instance();
   require(stepper != nullptr, "the pointer for the stepper is null");
-  if (!mem->coupling) mem->coupling = std::make_unique<OuterCoupling>(engine, mem->callbacks);
+  if (!mem->coupling) mem->coupling = std::make_unique<OuterCoupling>(instance, mem->callbacks);
 }
 
 }  // namespace
@@ -74,7 +74,7 @@ void install_tolerance_control([[maybe_unused]] MRIStepInnerStepper stepper) {
 int ObrechkoffCreateMRIStepInnerStepper(ObrechkoffMem mem, MRIStepInnerStepper* stepper) {
   return entry(mem, __func__, [&] {
     prepare_coupling(mem, stepper);
-    if (MRIStepInnerStepper_Create(mem->engine().space.context(), stepper) != 0)
+    if (MRIStepInnerStepper_Create(mem->instance().space.context(), stepper) != 0)
       fail(OBR_MEM_FAIL, "could not allocate the stepper");
     MRIStepInnerStepper_SetContent(*stepper, mem);
     MRIStepInnerStepper_SetEvolveFn(*stepper, evolve_inner);
@@ -179,7 +179,7 @@ void install(SUNStepper stepper) {
   SUNStepper_SetGetNumStepsFn(stepper, [](SUNStepper self, suncountertype* steps) {
     return stepper_entry(self, "SUNStepper_GetNumSteps", [&](OuterCoupling&, Content& content) {
       require(steps != nullptr, "the pointer for the result is null");
-      *steps = content.mem->engine().driver.context.statistics.steps;
+      *steps = content.mem->instance().driver.context.statistics.steps;
     });
   });
 #endif
@@ -191,7 +191,7 @@ int ObrechkoffCreateSUNStepper(ObrechkoffMem mem, SUNStepper* stepper) {
   return entry(mem, __func__, [&] {
     prepare_coupling(mem, stepper);
     auto content = std::make_unique<Content>(Content{mem, std::nullopt});
-    if (SUNStepper_Create(mem->engine().space.context(), stepper) != SUN_SUCCESS)
+    if (SUNStepper_Create(mem->instance().space.context(), stepper) != SUN_SUCCESS)
       fail(OBR_MEM_FAIL, "could not allocate the stepper");
     SUNStepper_SetContent(*stepper, content.release());
     install(*stepper);

@@ -8,9 +8,9 @@
 #include <sstream>
 
 #include "cli/errors.hpp"
-#include "cli/readers/fields.hpp"
-#include "cli/readers/limits.hpp"
-#include "cli/readers/numbers.hpp"
+#include "formats/fields.hpp"
+#include "formats/limits.hpp"
+#include "formats/numbers.hpp"
 
 namespace obrechkoff::cli {
 namespace {
@@ -43,16 +43,18 @@ constexpr Range any{"a finite number", [](double) { return true; }};
 constexpr Range positive{"a number above 0", [](double x) { return x > 0; }};
 constexpr Range not_negative{"0 or more", [](double x) { return x >= 0; }};
 constexpr Range tolerance{"at least 1e-15 and below 1", [](double x) { return x >= 1e-15 && x < 1; }};
-constexpr Range dof{"whole numbers from 1 up, such as 1,5,9",
-                    [](double x) { return x >= 1 && x <= limits::matrix_order && x == std::floor(x); }};
+constexpr Range dof{"whole numbers from 1 up, such as 1,5,9", [](double x) {
+                      return x >= 1 && x <= formats::limits::matrix_order && x == std::floor(x);
+                    }};
 
 /// CLI11 would accept NaN, and round twice by way of long double.
 double to_number(const std::string& option, std::string_view word, Range range) {
-  const std::optional<double> value = word.find(',') == std::string::npos ? parse_number(word) : std::nullopt;
+  const std::optional<double> value =
+      word.find(',') == std::string::npos ? formats::parse_number(word) : std::nullopt;
   if (!value || !std::isfinite(*value) || !range.holds(*value)) {
     throw InputError(
-        fmt::format("{} must be {}, not {}{}", option, range.description, excerpt(word),
-                    !value && parse_number(word) ? "; write a decimal point, and no grouping" : ""));
+        fmt::format("{} must be {}, not {}{}", option, range.description, formats::excerpt(word),
+                    !value && formats::parse_number(word) ? "; write a decimal point, and no grouping" : ""));
   }
   return *value;
 }
@@ -120,8 +122,8 @@ void add_vibrate(CLI::App& program, VibrateOptions& options) {
       ->type_name("A0 A1")
       ->excludes(damping);
   const auto store_dofs = [&options](const std::string& list) {
-    const Fields words = split_words(list, true);
-    for (const std::string_view word : words.empty() ? Fields{list} : words) {
+    const formats::Fields words = formats::split_words(list, true);
+    for (const std::string_view word : words.empty() ? formats::Fields{list} : words) {
       options.dofs.push_back(static_cast<std::size_t>(to_number("--dofs", word, dof)));
     }
   };

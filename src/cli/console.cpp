@@ -12,7 +12,7 @@
 
 #include "cli/errors.hpp"
 #include "cli/output/plot.hpp"
-#include "cli/readers/limits.hpp"
+#include "formats/limits.hpp"
 
 namespace obrechkoff::cli {
 namespace {
@@ -44,9 +44,9 @@ class SignalTrap {
 };
 
 void check_spacing(std::string_view option, std::optional<double> spacing, double duration) {
-  if (!spacing || duration / *spacing <= limits::intervals) return;
+  if (!spacing || duration / *spacing <= formats::limits::intervals) return;
   throw InputError(fmt::format("{} {} would cut a run of length {} into more than {:g} parts", option,
-                               *spacing, duration, limits::intervals));
+                               *spacing, duration, formats::limits::intervals));
 }
 
 }  // namespace
@@ -55,8 +55,8 @@ void print_warning(const std::string& text) {
   std::fputs(fmt::format("obrechkoff: warning: {}\n", text).c_str(), stderr);
 }
 
-Text load_text(const std::string& path, const CommonOptions& options) {
-  return Text::load(path, {options.encoding, print_warning});
+formats::Text load_text(const std::string& path, const CommonOptions& options) {
+  return formats::Text::load(path, {options.encoding, print_warning});
 }
 
 Console::Console(const CommonOptions& options, double start, double end)

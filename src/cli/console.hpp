@@ -7,12 +7,12 @@
 #include "cli/options.hpp"
 #include "cli/output/csv_writer.hpp"
 #include "cli/output/progress.hpp"
-#include "cli/readers/text.hpp"
+#include "formats/text.hpp"
 
 namespace obrechkoff::cli {
 
 void print_warning(const std::string& text);
-Text load_text(const std::string& path, const CommonOptions& options);
+formats::Text load_text(const std::string& path, const CommonOptions& options);
 
 /// What a user sees of a run from `start` to `end`: rows, progress, the summary, and the effect of Ctrl-C.
 class Console {

@@ -6,17 +6,17 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "cli/models/body_system.hpp"
-#include "cli/models/nbody.hpp"
 #include "cli/output/orbit_figure.hpp"
-#include "cli/time_grid.hpp"
+#include "cli/schedule.hpp"
+#include "models/body_system.hpp"
+#include "models/nbody.hpp"
 
 namespace obrechkoff::cli {
 namespace {
 
 using Solver = Integrator<std::vector<double>>;
 
-Options<double> solver_options(const OrbitOptions& options, const BodySystem& system) {
+Options<double> solver_options(const OrbitOptions& options, const models::BodySystem& system) {
   Options<double> result;
   result.method = options.collocation ? Method::collocation : Method::two_step;
   if (options.period && options.harmonics > 0) {
@@ -36,7 +36,8 @@ class OrbitRun {
   explicit OrbitRun(const OrbitOptions& options)
       : options_(options),
         end_(options.common.until.value_or(0)),
-        system_(read_bodies(load_text(options.bodies, options.common)), options.gravitational_constant),
+        system_(formats::read_bodies(load_text(options.bodies, options.common)),
+                options.gravitational_constant),
         console_(options.common, 0, end_),
         figure_(system_, end_),
         row_times_(0, end_, options.common.every.value_or(end_)),
@@ -52,7 +53,7 @@ class OrbitRun {
   bool plotting() const { return !options_.common.plot.empty(); }
 
   void integrate() {
-    Solver solver(NBody<>(system_.gm()), 0.0, system_.start().position, system_.start().velocity,
+    Solver solver(models::NBody<>(system_.gm()), 0.0, system_.start().position, system_.start().velocity,
                   solver_options(options_, system_));
     for (const char* title : {"t", "name", "x", "y", "z", "vx", "vy", "vz"}) console_.rows().add(title);
     console_.rows().end_row();
@@ -82,12 +83,12 @@ class OrbitRun {
     }
   }
 
-  static Phase phase_at(Solver& solver, double time) {
+  static models::Phase phase_at(Solver& solver, double time) {
     if (time == solver.time()) return {solver.position(), solver.velocity()};
     return {solver.position_at(time), solver.velocity_at(time)};
   }
 
-  void write_rows(const Phase& phase) {
+  void write_rows(const models::Phase& phase) {
     const double time = row_times_.time();
     CsvWriter& rows = console_.rows();
     for (std::size_t body = 0; body < system_.bodies().size(); ++body) {
@@ -101,7 +102,7 @@ class OrbitRun {
     row_times_.advance();
   }
 
-  void add_to_plot(const Phase& phase) {
+  void add_to_plot(const models::Phase& phase) {
     figure_.add(plot_times_.time(), phase);
     plot_times_.advance();
   }
@@ -130,7 +131,7 @@ class OrbitRun {
 
   const OrbitOptions& options_;
   double end_;
-  BodySystem system_;
+  models::BodySystem system_;
   Console console_;
   OrbitFigure figure_;
   Schedule row_times_;

@@ -7,10 +7,11 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/errors.hpp"
-#include "cli/models/vibration.hpp"
 #include "cli/output/plot.hpp"
-#include "cli/readers/numbers.hpp"
-#include "cli/time_grid.hpp"
+#include "cli/schedule.hpp"
+#include "cli/structure_files.hpp"
+#include "formats/numbers.hpp"
+#include "models/vibration.hpp"
 
 namespace obrechkoff::cli {
 namespace {
@@ -31,31 +32,34 @@ std::vector<std::size_t> chosen_dofs(const VibrateOptions& options, std::size_t 
   return dofs;
 }
 
-const Record& last_to_end(const std::vector<Load>& loads) {
-  return std::max_element(
-             loads.begin(), loads.end(),
-             [](const Load& a, const Load& b) { return a.record.times.back() < b.record.times.back(); })
+const formats::Record& last_to_end(const std::vector<models::Load>& loads) {
+  return std::max_element(loads.begin(), loads.end(),
+                          [](const models::Load& a, const models::Load& b) {
+                            return a.record.times.back() < b.record.times.back();
+                          })
       ->record;
 }
 
-Vibration::Settings settings_for(const CommonOptions& options, const std::vector<Load>& loads) {
+models::Vibration::Settings settings_for(const CommonOptions& options,
+                                         const std::vector<models::Load>& loads) {
   double start = 0;
-  for (const Load& load : loads) start = std::min(start, load.record.times.front());
+  for (const models::Load& load : loads) start = std::min(start, load.record.times.front());
   return {start, options.until ? *options.until : last_to_end(loads).times.back(), options.step.value_or(0),
           options.tolerance.value_or(VibrateOptions::default_tolerance), print_warning};
 }
 
 /// The rows that do not come from samples. Past the records, they go on at the records' pace.
-Schedule even_rows(const CommonOptions& options, const std::vector<Load>& loads, double start, double end) {
+Schedule even_rows(const CommonOptions& options, const std::vector<models::Load>& loads, double start,
+                   double end) {
   if (options.every) return {start, end, *options.every};
   if (loads.empty()) return {start, end, options.step.value_or(end / 1000)};
-  const Record& record = last_to_end(loads);
+  const formats::Record& record = last_to_end(loads);
   const double spacing = record.mean_spacing();
-  const double rounded = parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing);
+  const double rounded = formats::parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing);
   return {std::min(record.times.back(), end), end, std::max(rounded, options.step.value_or(0))};
 }
 
-Panel record_panel(const Load& load, double start, double end) {
+Panel record_panel(const models::Load& load, double start, double end) {
   Envelope curve(start, end);
   for (std::size_t i = 0; i < load.record.times.size() && load.record.times[i] <= end; ++i) {
     curve.add(load.record.times[i], load.record.values[i]);
@@ -93,7 +97,7 @@ class VibrateRun {
   };
 
   void integrate() {
-    Vibration motion(structure_, excitation_, settings_);
+    models::Vibration motion(structure_, excitation_, settings_);
     Schedule rows = even_rows(options_.common, excitation_.loads, settings_.start, settings_.end);
     const double samples_end = rows.time();
     console_.rows().add("t");
@@ -138,8 +142,8 @@ class VibrateRun {
   void summarise() const {
     console_.report("structure", fmt::format("{} degrees of freedom, {} entries in K", structure_.order(),
                                              structure_.stiffness.values.size()));
-    for (const Load& load : excitation_.loads) {
-      const Record& record = load.record;
+    for (const models::Load& load : excitation_.loads) {
+      const formats::Record& record = load.record;
       const std::size_t peak = load.peak_sample();
       const bool scaled = &load == excitation_.loads.data() && !options_.ground_motion.empty();
       console_.report(load.name, fmt::format("{} samples, peak {}{}{} at t = {}{}", record.times.size(),
@@ -165,20 +169,20 @@ class VibrateRun {
     for (std::size_t i = 0; i < curves_.size(); ++i) {
       panels[0].curves.push_back({fmt::format("u{}", dofs_[i] + 1), curves_[i].points()});
     }
-    for (const Load& load : excitation_.loads)
+    for (const models::Load& load : excitation_.loads)
       panels.push_back(record_panel(load, settings_.start, settings_.end));
     write_plot(options_.common.plot, panels);
   }
 
   const VibrateOptions& options_;
-  Structure structure_;
+  models::Structure structure_;
   std::vector<std::size_t> dofs_;
-  Excitation excitation_;
-  Vibration::Settings settings_;
+  models::Excitation excitation_;
+  models::Vibration::Settings settings_;
   Console console_;
   std::vector<Envelope> curves_;
   Peak peak_;
-  Vibration::Counts counts_;
+  models::Vibration::Counts counts_;
 };
 
 }  // namespace

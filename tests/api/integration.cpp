@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <obrechkoff/binding/sparse_layout.hpp>
+#include <obrechkoff/detail/binding/sparse_layout.hpp>
 #include <utility>
 
 #if OBRECHKOFF_HAVE_SUNLINSOL_KLU

@@ -6,8 +6,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "cli/readers/matrix.hpp"
-#include "cli/readers/record.hpp"
+#include "formats/matrix.hpp"
+#include "formats/record.hpp"
 
 extern "C" void dsygvd_(const int* kind, const char* job, const char* triangle, const int* n, double* a,
                         const int* lda, double* b, const int* ldb, double* values, double* work,
@@ -22,7 +22,7 @@ class ModalSolution {
  public:
   using Table = std::vector<std::vector<double>>;
 
-  ModalSolution(const Matrix& stiffness, const Matrix& mass)
+  ModalSolution(const formats::Matrix& stiffness, const formats::Matrix& mass)
       : n_(stiffness.rows), shapes_(dense(mass)), mu_(n_) {
     const int n = static_cast<int>(n_), kind = 1, work_size = 1 + 6 * n + 2 * n * n, integer_size = 3 + 5 * n;
     std::vector<double> k = dense(stiffness), work(work_size);
@@ -36,7 +36,8 @@ class ModalSolution {
   double lowest_frequency() const { return 1 / std::sqrt(mu_.back()); }
 
   /// The displacements at each sample of h.
-  Table response(const std::vector<double>& force, const Record& h, std::array<double, 2> rayleigh) const {
+  Table response(const std::vector<double>& force, const formats::Record& h,
+                 std::array<double, 2> rayleigh) const {
     Table u(h.times.size(), std::vector<double>(n_));
     for (std::size_t mode = 0; mode < n_; ++mode) {
       const double* shape = &shapes_[mode * n_];
@@ -82,9 +83,10 @@ class ModalSolution {
     }
   };
 
-  static std::vector<double> dense(const Matrix& matrix) {
+  static std::vector<double> dense(const formats::Matrix& matrix) {
     std::vector<double> values(matrix.rows * matrix.rows);
-    for (const Entry& entry : matrix.entries) values[entry.column * matrix.rows + entry.row] = entry.value;
+    for (const formats::Entry& entry : matrix.entries)
+      values[entry.column * matrix.rows + entry.row] = entry.value;
     return values;
   }
 

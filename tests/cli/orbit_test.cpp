@@ -4,8 +4,8 @@
 #include <numbers>
 #include <span>
 
-#include "cli/models/nbody.hpp"
 #include "cli/program.hpp"
+#include "models/nbody.hpp"
 
 namespace obrechkoff::cli {
 namespace {
@@ -20,12 +20,12 @@ enum Column { t, name, x, y, z, vx, vy, vz };
 
 double scattered(std::size_t i) { return std::sin(static_cast<double>(i * i)); }
 
-TEST(NBody, AgreesWithThePlainDoubleSum) {
+TEST(models::NBody, AgreesWithThePlainDoubleSum) {
   for (const auto [massive, particles] : {std::array<std::size_t, 2>{0, 2}, {5, 3}, {131, 70}, {301, 0}}) {
     std::vector<double> gm(massive), position(3 * (massive + particles)), found(position.size(), NAN);
     for (std::size_t i = 0; i < massive; ++i) gm[i] = 2 + scattered(i);
     for (std::size_t i = 0; i < position.size(); ++i) position[i] = scattered(i);
-    const NBody<> force(gm);
+    const models::NBody<> force(gm);
     force(0.0, std::span<const double>(position), std::span(found));
     for (std::size_t i = 0; i < position.size(); ++i) {
       const double* own = &position[i - i % 3];

@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/support.hpp"
+#include "support/files.hpp"
 
 namespace obrechkoff::cli {
 

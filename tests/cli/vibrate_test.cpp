@@ -51,13 +51,17 @@ class Vibrate : public Program {
     if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "vibrate needs KLU";
   }
 
-  Matrix matrix(const std::string& name) const { return read_matrix(Text::load(path(name), {})); }
-  Record record(const std::string& name) const { return read_record(Text::load(path(name), {}), {}); }
+  formats::Matrix matrix(const std::string& name) const {
+    return formats::read_matrix(formats::Text::load(path(name), {}));
+  }
+  formats::Record record(const std::string& name) const {
+    return formats::read_record(formats::Text::load(path(name), {}), {});
+  }
 
   std::vector<double> ground_force(const std::string& mass_file, double scale) const {
-    const Matrix mass = matrix(mass_file);
+    const formats::Matrix mass = matrix(mass_file);
     std::vector<double> force(mass.rows);
-    for (const Entry& entry : mass.entries) force[entry.row] -= scale * entry.value;
+    for (const formats::Entry& entry : mass.entries) force[entry.row] -= scale * entry.value;
     return force;
   }
 
@@ -293,7 +297,7 @@ class HarwellBoeingPair : public Vibrate {
   /// collocation, at one and two steps a sample.
   void compare_with_modes(const std::string& k, const std::string& m, std::array<double, 2> errors) const {
     const ModalSolution modes(matrix(file(k)), matrix(file(m)));
-    Record shaking = record(el_centro);
+    formats::Record shaking = record(el_centro);
     shaking.times.resize(251);
     const Table exact =
         modes.response(ground_force(file(m), 1), shaking, rayleigh_for(modes.lowest_frequency()));

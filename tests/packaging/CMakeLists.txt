@@ -8,7 +8,7 @@ set(environment
     "CMAKE_GENERATOR=${CMAKE_GENERATOR}" "SUNDIALS_DIR=${SUNDIALS_DIR}" "SOURCE=${PROJECT_SOURCE_DIR}"
     "BUILD=${PROJECT_BINARY_DIR}" "PROGRAM=$<BOOL:${OBRECHKOFF_BUILD_PROGRAM}>" OMP_NUM_THREADS=1)
 
-foreach(route exports find_package pkg_config deb fetch_content)
+foreach(route exports find_package pkg_config deb fetch_content without_tests)
   add_test(NAME packaging.${route} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/check.sh" ${route})
   set_tests_properties(packaging.${route} PROPERTIES
     ENVIRONMENT "${environment}" LABELS packaging SKIP_RETURN_CODE 77 TIMEOUT 900)

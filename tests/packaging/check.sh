@@ -94,6 +94,11 @@ check_fetch_content() {
   done
 }
 
+check_without_tests() {
+  "$CMAKE" -S "$SOURCE" -B build -DSUNDIALS_DIR="$SUNDIALS_DIR" -DBUILD_TESTING=OFF -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON
+  [[ ! -e build/tests && ! -e build/CTestTestfile.cmake ]] || fail "BUILD_TESTING=OFF left the tests in the build."
+}
+
 # The shared library exports the functions that the C headers declare, and nothing else.
 # shellcheck disable=SC2046
 check_exports() {

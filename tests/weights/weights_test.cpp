@@ -2,10 +2,10 @@
 
 #include <cmath>
 #include <fstream>
-#include <obrechkoff/weights/differences.hpp>
-#include <obrechkoff/weights/hermite.hpp>
-#include <obrechkoff/weights/stiff.hpp>
-#include <obrechkoff/weights/two_step.hpp>
+#include <obrechkoff/detail/weights/differences.hpp>
+#include <obrechkoff/detail/weights/hermite.hpp>
+#include <obrechkoff/detail/weights/stiff_weights.hpp>
+#include <obrechkoff/detail/weights/two_step_weights.hpp>
 #include <sstream>
 #include <vector>
 

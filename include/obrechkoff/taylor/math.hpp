@@ -1,8 +1,4 @@
-// The number types that a templated f runs on, and the mathematical functions that it may call unqualified.
+// Another name for <obrechkoff/math.hpp>, kept for the programs that use it.
 #pragma once
 
-#include <obrechkoff/taylor/gradient.hpp>
-#include <obrechkoff/taylor/lanes.hpp>
-#include <obrechkoff/taylor/overloads.hpp>
-#include <obrechkoff/taylor/series.hpp>
-#include <obrechkoff/taylor/tower.hpp>
+#include <obrechkoff/math.hpp>

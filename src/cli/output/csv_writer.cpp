@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "cli/readers/numbers.hpp"
+#include "formats/numbers.hpp"
 
 namespace obrechkoff::cli {
 
@@ -14,7 +14,8 @@ void CsvWriter::add(double value) {
 }
 
 void CsvWriter::add(std::string_view text) {
-  const bool quoted = text.find_first_of(",;\"#\t\r\n") != std::string_view::npos || parse_number(text);
+  const bool quoted =
+      text.find_first_of(",;\"#\t\r\n") != std::string_view::npos || formats::parse_number(text);
   if (quoted) buffer_ += '"';
   if (text.find_first_of("=+-@") == 0) buffer_ += '\'';
   for (const char c : text) buffer_.append(c == '"' ? 2 : 1, c);

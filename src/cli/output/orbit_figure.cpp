@@ -37,9 +37,9 @@ void thin(std::vector<Point>& path) {
 
 }  // namespace
 
-OrbitFigure::OrbitFigure(const BodySystem& system, double end)
+OrbitFigure::OrbitFigure(const models::BodySystem& system, double end)
     : system_(system), drawn_(system.bodies().size()), energy_error_(0, end) {
-  const std::vector<Body>& bodies = system.bodies();
+  const std::vector<formats::Body>& bodies = system.bodies();
   std::iota(drawn_.begin(), drawn_.end(), 0);
   if (drawn_.size() > most_names) {
     std::stable_sort(drawn_.begin(), drawn_.end(),
@@ -58,9 +58,9 @@ double OrbitFigure::parts() const {
   return static_cast<double>(std::min<std::size_t>(most_points / drawn_.size(), 20'000));
 }
 
-void OrbitFigure::add(double time, const Phase& phase) {
+void OrbitFigure::add(double time, const models::Phase& phase) {
   for (std::size_t i = 0; i < drawn_.size(); ++i) {
-    const BodySystem::Triple position = system_.position(drawn_[i], time, phase);
+    const models::BodySystem::Triple position = system_.position(drawn_[i], time, phase);
     paths_[i].points.push_back({position[0], position[1]});
   }
   if (const auto error = system_.energy_error(phase)) energy_error_.add(time, *error);

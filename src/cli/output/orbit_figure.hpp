@@ -2,23 +2,23 @@
 
 #include <vector>
 
-#include "cli/models/body_system.hpp"
 #include "cli/output/plot.hpp"
+#include "models/body_system.hpp"
 
 namespace obrechkoff::cli {
 
 /// Paths in the x-y plane above the energy error, in memory that does not grow with the run.
 class OrbitFigure {
  public:
-  OrbitFigure(const BodySystem& system, double end);
+  OrbitFigure(const models::BodySystem& system, double end);
 
   /// The number of equal parts of the run at whose ends `add` wants the state.
   double parts() const;
-  void add(double time, const Phase& phase);
+  void add(double time, const models::Phase& phase);
   std::vector<Panel> panels() const;
 
  private:
-  const BodySystem& system_;
+  const models::BodySystem& system_;
   std::vector<std::size_t> drawn_;
   std::vector<Curve> paths_;
   Envelope energy_error_;

@@ -16,7 +16,7 @@
 
 #include "cli/errors.hpp"
 #include "cli/output/output_file.hpp"
-#include "cli/readers/text.hpp"
+#include "formats/text.hpp"
 
 extern "C" char** environ;  // NOLINT(readability-redundant-declaration): POSIX leaves it to the program
 
@@ -63,7 +63,9 @@ std::string run_gnuplot(const std::string& script) {
   }
   int status = 0;
   while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
-  if (status != 0) throw RunError("gnuplot failed: " + std::string(trim(printable(contents_of(streams[2])))));
+  if (status != 0)
+    throw RunError("gnuplot failed: " +
+                   std::string(formats::trim(formats::printable(contents_of(streams[2])))));
   return contents_of(streams[1]);
 }
 
@@ -75,7 +77,7 @@ std::string literal(std::string_view text) {
 }
 
 std::string set_terminal(const std::string& path, int height) {
-  const std::string extension = lower_case(std::filesystem::path(path).extension().string());
+  const std::string extension = formats::lower_case(std::filesystem::path(path).extension().string());
   std::string terminal;
   if (extension == ".png") terminal = fmt::format("pngcairo size {},{}", width, height);
   if (extension == ".svg") terminal = fmt::format("svg background 'white' size {},{}", width, height);

@@ -1,0 +1,56 @@
+// Turns error estimates into step sizes.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace obrechkoff::detail {
+
+class StepController {
+ public:
+  void forget_trend() { last_allowed_ = 0; }
+
+  // `trend` is how the longest allowed step has changed. A fall is expected to go on (Gustafsson's predictive
+  // factor), which sees a close approach coming. A rise may only be the estimate passing through zero.
+  double after_success(double error, double size) {
+    const double reserve = margin(error);
+    safety_ = std::min(most_safety, safety_ + safety_gained);
+    double factor = safety_ * reserve;
+    if (last_allowed_ > 0) {
+      const double trend = size * reserve / last_allowed_;
+      if (trend < 1 && error > telling_error) factor *= std::max(trend, steepest_fall);
+      if (trend > 1 && reserve < ample_reserve) factor /= std::sqrt(trend);
+    }
+    last_allowed_ = size * std::min(reserve, most_reserve);
+    return factor;
+  }
+
+  // Each rejection makes the steps that follow more cautious, until about one in twenty fails.
+  double after_rejection(double error) {
+    safety_ = std::max(least_safety, safety_ - safety_lost);
+    return std::clamp(safety_ * margin(error), deepest_cut, most_safety);
+  }
+
+ private:
+  static constexpr double most_safety = 0.8;
+  static constexpr double least_safety = 0.55;
+  static constexpr double safety_lost = 0.04;
+  static constexpr double safety_gained = 0.002;
+  static constexpr double deepest_cut = 0.2;  // An estimate far above 1 says little about its order.
+  static constexpr double steepest_fall = 0.5;
+
+  // An estimate far below the tolerance may be rounding errors, and shows no trend.
+  static constexpr double telling_error = 0.003;
+  static constexpr double ample_reserve = 2.5;
+  static constexpr double most_reserve = 9;
+
+  // Single precision is plenty, and faster.
+  static double margin(double error) {
+    return std::pow(static_cast<float>(std::clamp(error, 1e-30, 1e30)), -1.0F / 13);
+  }
+
+  double safety_ = most_safety;
+  double last_allowed_ = 0;
+};
+
+}  // namespace obrechkoff::detail

@@ -1,0 +1,51 @@
+// What the methods ask of the user's problem. The C and C++ APIs each implement it.
+#pragma once
+
+#include <array>
+#include <obrechkoff/detail/vector/stage_values.hpp>
+#include <span>
+#include <string>
+
+namespace obrechkoff::detail {
+
+// Why an attempt at a step came to nothing. A shorter step may cure each of them.
+enum class Failure { none, inaccurate, unstable, diverged, not_finite, force_refused, solver_refused };
+
+// Callbacks report no status. If one fails, the next sweep with sums returns NaN on every process, and
+// `diagnose` then tells why. So ranks stay in step without a reduction of their own for each call.
+template <class Space>
+class Problem {
+ public:
+  using Real = typename Space::Real;
+  using Vector = typename Space::Vector;
+  using Stages = typename Space::Stages;
+  using Derivatives = std::array<Vector, 8>;
+
+  Problem() = default;
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+  virtual ~Problem() = default;
+
+  // Whether f depends on y'. If not, the velocities that `force` and `stage_forces` get are not read.
+  [[nodiscard]] virtual bool damped() const = 0;
+  virtual void force(const Real& t, const Vector& y, const Vector& v, Vector& out) = 0;
+  virtual void stage_forces(const Column<Real>& t, const Stages& y, const Stages& v, Stages& out) = 0;
+
+  // Fills d[2] ... d[7] from d[0] and d[1], with d[k] = h^k y^(k). Only called if the problem has
+  // derivatives.
+  [[nodiscard]] virtual bool has_derivatives() const = 0;
+  virtual void derivatives(const Real& t, const Real& h, Derivatives& d) = 0;
+
+  virtual void root_functions(const Real& t, const Vector& y, const Vector& v, std::span<Real> g) = 0;
+
+  // Reports and forgets the failures of callbacks since the last call; throws if one was fatal. Collective.
+  virtual Failure diagnose() = 0;
+  virtual void warn(const std::string& message) = 0;
+
+  Failure explain_nan() {
+    const Failure failure = diagnose();
+    return failure == Failure::none ? Failure::not_finite : failure;
+  }
+};
+
+}  // namespace obrechkoff::detail

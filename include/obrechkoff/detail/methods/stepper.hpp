@@ -1,0 +1,144 @@
+// What the driver asks of a method, and what it lends to it.
+#pragma once
+
+#include <obrechkoff/detail/methods/clock.hpp>
+#include <obrechkoff/detail/methods/equation.hpp>
+#include <obrechkoff/detail/methods/error_weights.hpp>
+#include <obrechkoff/detail/methods/fit.hpp>
+#include <obrechkoff/detail/methods/ladder.hpp>
+#include <obrechkoff/detail/methods/tally.hpp>
+#include <obrechkoff/options.hpp>
+
+namespace obrechkoff::detail {
+
+template <class Real>
+struct Step {
+  Clock<Real> start;
+  Clock<Real> end;
+  Real h = 0;
+  bool fresh = false;      // f may jump at the start: it is the initial time or a stop time.
+  double room = infinity;  // From the end to the stop time.
+
+  [[nodiscard]] bool ends_at_stop() const { return room == 0; }
+  [[nodiscard]] Real first_time() const { return fresh ? nudged(start.time, h) : start.time; }
+  [[nodiscard]] Real last_time() const { return ends_at_stop() ? nudged(end.time, Real(-h)) : end.time; }
+};
+
+// A longer step could not take its first guess from the one before.
+inline constexpr double most_growth = 4;
+
+struct Attempt {
+  Failure failure = Failure::none;
+  double error = 0;  // Adaptive: in tolerances. At a fixed step: relative to the solution.
+  // At a fixed step: a measure, relative to the solution, that varies slowly from step to step unless f
+  // jumps. Negative if this step has none.
+  double roughness = -1;
+};
+
+template <class Space>
+struct Context {
+  using Real = typename Space::Real;
+
+  Context(Space& vectors, Problem<Space>& system, EquationSolver<Space>& iteration,
+          const Settings<Real>& options)
+      : space(vectors),
+        problem(system),
+        solver(iteration),
+        settings(options),
+        fit(options),
+        weights(vectors, options) {}
+
+  Space& space;
+  Problem<Space>& problem;
+  EquationSolver<Space>& solver;
+  const Settings<Real>& settings;
+  Fit<Real> fit;
+  ErrorWeights<Space> weights;
+  Statistics statistics;
+  double longest_step = 0;
+  // Only a long run of such steps counts, as the estimates behind them may be stale.
+  Tally steps_held_back{{.limit = 300, .rise = 1, .fall = 10}};
+
+  // `held_back` says that a step had to resolve a mode too faint to matter.
+  void watch_stiffness(bool held_back, const Real& t) {
+    if (!steps_held_back.note(held_back)) return;
+    problem.warn(message("stiffness limits the step at t = ", t,
+                         ": the problem has a frequency far above those of ",
+                         "the solution; collocation with a linear solver can step over it"));
+  }
+
+  void copy(const typename Space::Vector& from, typename Space::Vector& to) {
+    space.sweep([&](auto& e) { e.set(to, e.get(from)); });
+  }
+
+  void force(const Real& t, const typename Space::Vector& y, const typename Space::Vector& v,
+             typename Space::Vector& out) {
+    ++statistics.rhs_evaluations;
+    problem.force(t, y, v, out);
+  }
+
+  // False too after a callback's failure.
+  bool all_finite(const typename Space::Vector& x) {
+    return is_finite(space.template sweep<1>([&](auto& e) { e.add_square(0, e.get(x) * Real(0)); })[0]);
+  }
+
+  // `share` is the part of the error tolerance that an adaptive step leaves to the iteration.
+  Failure solve(Equation<Space>& equation, Convergence& convergence, double share) {
+    const bool adaptive = settings.adaptive();
+    // Fixed-point iteration contracts by about (lambda h)^2 / 40, and a change acts through (lambda h)^2.
+    constexpr double fixed_point_gain = 40;
+    constexpr double noisiest_force = 1e6;  // In rounding errors: f may lose six digits to cancellation.
+    convergence.begin({.epsilon = epsilon<Real>(),
+                       .adaptive = adaptive,
+                       .tolerance = adaptive ? share : settings.nonlinear_tolerance,
+                       .gain = solver.is_plain(equation) ? fixed_point_gain : Convergence::unbounded,
+                       .noise = noisiest_force * epsilon<Real>()});
+    const Failure failure = solver.solve(equation, convergence);
+    if (failure == Failure::none) return failure;
+    convergence.forget_rate();
+    return failure == Failure::not_finite ? problem.explain_nan() : failure;
+  }
+};
+
+// A method holds the state. A failed attempt leaves it, and output in the last step, as they were, except
+// that massless unknowns may have been put in balance.
+template <class Space>
+class Stepper {
+ public:
+  using Real = typename Space::Real;
+  using Vector = typename Space::Vector;
+
+  Stepper() = default;
+  Stepper(const Stepper&) = delete;
+  Stepper& operator=(const Stepper&) = delete;
+  virtual ~Stepper() = default;
+
+  // Takes a new state. Unless `continued`, also forgets what was learnt about the problem.
+  virtual void start(const Vector& y, const Vector& v, bool continued) = 0;
+
+  // How fast the solution moves at the start, in radians per unit time; 0 if nothing tells. f is its force.
+  virtual double initial_rate(const Real& t, const Vector& y, const Vector& v, const Vector& f) = 0;
+
+  // The length of the next adaptive step, at most `wanted`. `remaining` is the way to the time at which a
+  // step must end, or 0 if there is none; the driver cuts a step that would pass it.
+  virtual Real choose(const Real& wanted, const Real& remaining) = 0;
+
+  // Whether steps should end on output times, because output between them would cost more.
+  [[nodiscard]] virtual bool lands_on_output() const { return false; }
+
+  virtual Attempt attempt(const Step<Real>& step) = 0;
+  virtual void accept(const Step<Real>& step) = 0;
+
+  // The factor by which to change the step, given that which error control asks for.
+  virtual double growth(double factor) = 0;
+
+  // The state at `offset` from the end of the last step. A sketch calls no callback and is exact at the end,
+  // but may be less accurate than the steps elsewhere.
+  virtual void sketch(const Real& offset, Vector& y, Vector& v) = 0;
+  virtual Failure output(const Real& offset, Vector& y, Vector& v) = 0;
+
+  // y'' at `offset`, where f is given and is replaced.
+  virtual Failure acceleration(const Real& /*offset*/, Vector& /*f*/) { return Failure::none; }
+};
+
+}  // namespace obrechkoff::detail

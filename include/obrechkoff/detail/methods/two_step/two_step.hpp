@@ -1,0 +1,245 @@
+// The two-step method as the driver sees it. Collocation takes the steps that the formulas cannot: the first,
+// those at a stop time, and those where f is not smooth.
+#pragma once
+
+#include <algorithm>
+#include <obrechkoff/detail/methods/collocation/nonstiff.hpp>
+#include <obrechkoff/detail/methods/two_step/hand_over.hpp>
+#include <obrechkoff/detail/methods/two_step/spectral_radius.hpp>
+#include <obrechkoff/detail/methods/two_step/stability.hpp>
+#include <obrechkoff/detail/methods/two_step/two_step_equation.hpp>
+
+namespace obrechkoff::detail {
+
+template <class Space>
+class TwoStep final : public Stepper<Space> {
+ public:
+  using Real = typename Space::Real;
+  using Vector = typename Space::Vector;
+
+  explicit TwoStep(Context<Space>& context)
+      : context_(context),
+        starter_(context),
+        history_(context),
+        equation_(context, history_),
+        radius_(context) {}
+
+  void start(const Vector& y, const Vector& v, bool continued) override {
+    starter_.start(y, v, continued);
+    hand_over_.start(continued);
+    convergence_.forget_rate();
+    if (continued) return;
+    radius_.forget();
+    stability_ = {};
+    preconditioning_ = {};
+    warned_of_derivatives_ = false;
+  }
+
+  double initial_rate(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
+    return starter_.initial_rate(t, y, v, f);
+  }
+
+  Real choose(const Real& wanted, const Real& /*remaining*/) override {
+    Real size = stability_.bound(wanted);
+    if (hand_over_.has_history) {
+      size = std::min(size, history_.reach());
+    } else if (can_adopt() && size < history_growth * magnitude(last_.h)) {
+      size = std::min(size, magnitude(last_.h));
+    }
+    return usable_rung_below(context_.settings, size, [&](const Real& h) {
+      return !context_.fit.active() || weights_.find(context_.fit.nodes(h)) != nullptr;
+    });
+  }
+
+  double growth(double factor) override {
+    if (hand_over_.last_was_collocation()) {
+      const bool handing_over = hand_over_.nearly_due() && equal_steps_ <= steps_to_settle;
+      return std::clamp(handing_over ? factor / collocation_lead : factor, std::min(factor, 1.0),
+                        most_growth);
+    }
+    if (factor < shrink_below) return factor;
+    return factor >= grow_from && equal_steps_ >= steps_to_settle ? std::min(factor, history_growth) : 1;
+  }
+
+  Attempt attempt(const Step<Real>& step) override {
+    const bool adaptive = context_.settings.adaptive();
+    if (step.fresh) hand_over_.drop_history(1);
+    if (!adaptive && !context_.fit.automatic() && !step.ends_at_stop() &&
+        weights_.find(context_.fit.nodes(step.h)) == nullptr) {
+      context_.fit.refuse(step.h);
+    }
+    bool lacks_derivatives = false;
+    hand_over_.trial_is_collocation = !suits_formulas(step);
+    if (!hand_over_.trial_is_collocation) {
+      const Attempt result = attempt_formulas(step);
+      lacks_derivatives = result.failure == Failure::not_finite;
+      // Interpolation across a jump of f would spread it over the steps that follow.
+      const bool rough = adaptive && (result.error > rough_error || ++failures_ > smooth_failures);
+      if (lacks_derivatives) hand_over_.drop_history(2);
+      // Noise in f would shorten the step without end, and collocation does not amplify it.
+      const bool short_step = stability_.phase(length(step.h)) < short_phase;
+      const bool noisy =
+          adaptive && short_step && !rough && result.error > steering_error && equation_.error_is_noise();
+      if (rough || noisy) hand_over_.back_off();
+      if (noisy) return {Failure::unstable};
+      if (!lacks_derivatives) return result;
+      hand_over_.trial_is_collocation = true;
+    }
+    hand_to_starter();
+    const Attempt result = starter_.attempt(step);
+    if (adaptive && (result.failure != Failure::none || result.error > 1)) hand_over_.drop_history(2);
+    if (lacks_derivatives && result.failure == Failure::none &&
+        !std::exchange(warned_of_derivatives_, true)) {
+      context_.problem.warn(message("the derivatives of f are not finite near t = ", step.start.time,
+                                    ", as for a norm or a root at zero; collocation takes such steps"));
+    }
+    return result;
+  }
+
+  void accept(const Step<Real>& step) override {
+    if (hand_over_.trial_is_collocation) {
+      starter_.accept(step);
+    } else {
+      equation_.commit();
+      history_.advance();
+      observe_frequency(*history_.current);
+    }
+    // The shortest step creeps with the time, and must still be able to grow.
+    equal_steps_ = length(Real(step.h - last_.h)) <= same_step * length(step.h) ? equal_steps_ + 1 : 1;
+    hand_over_.accept(length(step.h));
+    last_ = step;
+    failures_ = 0;
+  }
+
+  void sketch(const Real& offset, Vector& y, Vector& v) override {
+    if (hand_over_.last_was_collocation()) {
+      starter_.sketch(offset, y, v);
+    } else {
+      history_.output(offset, y, v);
+    }
+  }
+
+  Failure output(const Real& offset, Vector& y, Vector& v) override {
+    if (hand_over_.last_was_collocation()) return starter_.output(offset, y, v);
+    history_.output(offset, y, v);
+    return Failure::none;
+  }
+
+ private:
+  // What the iteration leaves has one sign, so it adds up over the steps as truncation errors do not.
+  static constexpr double iteration_share = 0.001;
+
+  // A change of step costs a tower, so small gains are let go.
+  static constexpr double shrink_below = 0.9;
+  static constexpr double grow_from = 1.3;
+  static constexpr int steps_to_settle = 2;
+  static constexpr double same_step = 1e-6;
+  static constexpr double history_growth = 2;    // Three towers reach two steps back.
+  static constexpr double collocation_lead = 3;  // Its steps are this much longer for the same error.
+
+  // A smooth f neither surprises the controller this much, nor fails this often in a row.
+  static constexpr double rough_error = 1e4;
+  static constexpr int smooth_failures = 3;
+  static constexpr double steering_error = 0.01;  // A smaller one lets the step grow.
+
+  static constexpr double short_phase = 0.3;  // Below this lambda h, truncation errors are rounding errors.
+  static constexpr double slow_rate = 0.25;   // Of fixed-point iteration, at lambda h near 3.
+  static constexpr double faint_amplitude = 300;     // In tolerances.
+  static constexpr double largest_stable_node = 10;  // (lambda h)^2
+
+  // Differences read f behind the older tower, and a step that has doubled reads twice as far.
+  [[nodiscard]] bool can_adopt() const {
+    constexpr double furthest = 1.05 * history_growth;
+    return hand_over_.can_adopt((1 + furthest * history_.builder.reach()) * length(last_.h));
+  }
+
+  [[nodiscard]] bool suits_formulas(const Step<Real>& step) const {
+    if (!hand_over_.has_history && !can_adopt()) return false;
+    if (step.room <= history_.builder.reach() * std::max(length(step.h), length(last_.h))) return false;
+    if (!context_.settings.adaptive()) return step.h == last_.h;
+    return magnitude(step.h) <= (hand_over_.has_history ? history_.reach() : magnitude(last_.h));
+  }
+
+  void hand_to_starter() {
+    if (hand_over_.starter_is_current) return;
+    const std::span<Vector> spare = equation_.unknown();
+    history_.output(Real(0), spare[0], spare[1]);
+    starter_.start(spare[0], spare[1], true);
+    hand_over_.starter_is_current = true;
+  }
+
+  Attempt attempt_formulas(const Step<Real>& step) {
+    // Until they are known to be sound, the towers must not survive an exception or a failure of f.
+    const bool adopted = !std::exchange(hand_over_.has_history, false);
+    if (adopted) {
+      history_.adopt(last_, starter_.before(), starter_.now());
+      observe_frequency(*history_.previous);
+      observe_frequency(*history_.current);
+    }
+    const FittedNodes<Real> nodes = context_.fit.nodes(step.h);
+    const TwoStepWeights<Real>& weights = weights_.find_or_classical(nodes);
+    stability_.limit = weights.stable_phase;
+    equation_.predict(step, weights);
+    // A fitted frequency beyond the stability limit cannot be one of J.
+    const bool possible = nodes.count > 0 && length(nodes.squared[0]) < largest_stable_node &&
+                          context_.solver.is_plain(equation_);
+    equation_.precondition(preconditioning_.choose(possible, convergence_) ? nodes.squared[0] : Real(0));
+    Failure failure = context_.solve(equation_, convergence_, iteration_share);
+    // A fixed step has no other second chance.
+    if (preconditioning_.to_blame(failure) && !context_.settings.adaptive()) {
+      equation_.predict(step, weights);
+      equation_.precondition(Real(0));
+      failure = context_.solve(equation_, convergence_, iteration_share);
+    }
+    if (possible) preconditioning_.record(convergence_, length(step.h));
+    hand_over_.has_history = !adopted || failure == Failure::none || failure == Failure::diverged;
+    if (failure != Failure::none && failure != Failure::diverged) return {failure};
+    const double error = failure == Failure::none ? equation_.error() : 0;
+    return {is_stable(step, failure) ? failure : Failure::unstable, error, error};
+  }
+
+  bool is_stable(const Step<Real>& step, Failure failure) {
+    const bool adaptive = context_.settings.adaptive();
+    const double h = length(step.h);
+    const bool slow = convergence_.iterations() > 2 && convergence_.rate() > slow_rate;
+    if (failure != Failure::none || stability_.is_due(slow)) {
+      stability_.record(
+          radius_.frequency(step.start.time, history_.current->d[0], equation_.fastest_modes(), 1 / h));
+    }
+    const double phase = stability_.phase(h);
+    if (phase > stability_.limit && !adaptive) stability_.refuse(h, step.start.time);
+    if (adaptive) {
+      context_.watch_stiffness(phase > short_phase && equation_.amplitude(phase) < faint_amplitude,
+                               step.start.time);
+    }
+    return phase <= stability_.limit;
+  }
+
+  void observe_frequency(const Tower<Space>& tower) {
+    if (!context_.fit.automatic()) return;
+    const auto sums = context_.space.template sweep<2>([&](auto& e) {
+      e.add_product(0, e.get(tower.d[2]), e.get(tower.d[4]));
+      e.add_square(1, e.get(tower.d[2]));
+    });
+    const double h = length(tower.scale);
+    context_.fit.observe(-static_cast<double>(sums[0]) / std::pow(h, 6),
+                         static_cast<double>(sums[1]) / std::pow(h, 4), h);
+  }
+
+  Context<Space>& context_;
+  NonstiffCollocation<Space> starter_;
+  History<Space> history_;
+  TwoStepEquation<Space> equation_;
+  SpectralRadius<Space> radius_;
+  WeightCache<Real, TwoStepWeights<Real>> weights_;
+  Convergence convergence_;
+  Preconditioning preconditioning_;
+  Stability stability_;
+  Step<Real> last_;
+  HandOver hand_over_;
+  bool warned_of_derivatives_ = false;
+  std::int64_t equal_steps_ = 0;
+  int failures_ = 0;
+};
+
+}  // namespace obrechkoff::detail

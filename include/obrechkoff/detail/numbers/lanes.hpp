@@ -1,0 +1,168 @@
+// The six collocation stages as one number, so that a single call of a templated f evaluates them all in
+// SIMD.
+#pragma once
+
+#include <obrechkoff/detail/numbers/arithmetic.hpp>
+#include <obrechkoff/detail/numbers/pack.hpp>
+#include <obrechkoff/detail/numbers/pack_math.hpp>
+#include <obrechkoff/detail/numbers/power.hpp>
+
+#include <atomic>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+namespace obrechkoff::detail {
+
+// Counts the questions that had no single answer for all lanes. If it moves during a call of f, that call
+// took the branch of lane 0 in every lane and must be repeated stage by stage. It is shared because f may use
+// threads; another integrator's increment only costs a needless repeat.
+inline std::atomic<unsigned long> lane_disagreements{0};
+
+// Eight doubles in memory. Entries 6 and 7 repeat lane 5, so they raise no exception and take no slow path of
+// their own.
+template <std::size_t Width>
+class BasicLanes : public Scalar<BasicLanes<Width>, double> {
+  using P = Pack<Width>;
+
+ public:
+  static constexpr std::size_t count = 6;
+
+  BasicLanes() = default;
+  template <ConstantFor<double> U>
+  BasicLanes(const U& constant) {
+    for (P& pack : packs_) pack = static_cast<double>(constant) - P{};
+  }
+
+  static BasicLanes load(const double* eight) {
+    BasicLanes r;
+    for (std::size_t p = 0; p < stored; ++p) r.packs_[p] = load_pack<Width>(eight + p * Width);
+    return r;
+  }
+
+  double operator[](std::size_t i) const { return packs_[i / Width][i % Width]; }
+  void set(std::size_t i, double x) {
+    const std::size_t last = i == count - 1 ? 7 : i;
+    for (; i <= last; ++i) packs_[i / Width][i % Width] = x;
+  }
+  BasicLanes spread(std::size_t i) const { return (*this)[i]; }
+  double sum() const {
+    const BasicLanes& x = *this;
+    return (x[0] + x[2] + x[4]) + (x[1] + x[3] + x[5]);
+  }
+
+  double value() const {
+    // Bits are compared, so that six NaNs agree.
+    return std::bit_cast<double>(
+        agreed([this](std::size_t i) { return std::bit_cast<std::uint64_t>((*this)[i]); }));
+  }
+
+  void add(const BasicLanes& b) {
+    *this = by_pack([](P u, P v) { return u + v; }, *this, b);
+  }
+  void subtract(const BasicLanes& b) {
+    *this = by_pack([](P u, P v) { return u - v; }, *this, b);
+  }
+  void multiply(const BasicLanes& b) {
+    *this = by_pack([](P u, P v) { return u * v; }, *this, b);
+  }
+  void divide(const BasicLanes& b) {
+    *this = by_pack([](P u, P v) { return u / v; }, *this, b);
+  }
+
+  template <class Function, class Slope>
+  BasicLanes map(Function function, Slope /*slope*/) const {
+    return by_lane(function, *this);
+  }
+
+  friend BasicLanes abs(const BasicLanes& x) {
+    return by_pack([](P u) { return pack_abs<Width>(u); }, x);
+  }
+  friend BasicLanes sqrt(const BasicLanes& x) {
+    return by_pack([](P u) { return pack_sqrt<Width>(u); }, x);
+  }
+  friend BasicLanes sin(const BasicLanes& x) {
+    if (x.is_huge_angle()) return by_lane([](double u) { return std::sin(u); }, x);
+    return by_pack([](P u) { return pack_sin<Width>(u, 0); }, x);
+  }
+  friend BasicLanes cos(const BasicLanes& x) {
+    if (x.is_huge_angle()) return by_lane([](double u) { return std::cos(u); }, x);
+    return by_pack([](P u) { return pack_sin<Width>(u, 1); }, x);
+  }
+
+  static BasicLanes power(const BasicLanes& x, double p) {
+    if (is_small_integer(p)) return integer_power(x, static_cast<int>(p));
+    if (is_small_half_integer(p)) return half_integer_power(x, static_cast<int>(2 * p));
+    return power(x, BasicLanes(p));
+  }
+  static BasicLanes power(const BasicLanes& x, const BasicLanes& p) {
+    return by_lane([](double u, double v) { return std::pow(u, v); }, x, p);
+  }
+  static BasicLanes angle(const BasicLanes& y, const BasicLanes& x) {
+    return by_lane([](double u, double v) { return std::atan2(u, v); }, y, x);
+  }
+  template <class... Sides>
+  static BasicLanes length(const Sides&... sides) {
+    const BasicLanes square = ((sides * sides) + ...);
+    if (square.all_within(1e-290, 1e290)) return sqrt(square);
+    return by_lane([](auto... u) { return std::hypot(u...); }, sides...);
+  }
+
+  static BasicLanes choose(const BasicLanes& a, const BasicLanes& b, const BasicLanes& if_less,
+                           const BasicLanes& otherwise) {
+    return by_pack([](P u, P v, P yes, P no) { return u < v ? yes : no; }, a, b, if_less, otherwise);
+  }
+  static BasicLanes unless_nan(const BasicLanes& x, const BasicLanes& fallback) {
+    // NOLINTNEXTLINE(misc-redundant-expression)
+    return by_pack([](P u, P v) { return u == u ? u : v; }, x, fallback);
+  }
+  template <class Relation>
+  static bool holds(Relation relation, const BasicLanes& a, const BasicLanes& b) {
+    return agreed([&](std::size_t i) { return relation(a[i], b[i]); });
+  }
+
+ private:
+  static constexpr std::size_t stored = 8 / Width, computed = (count + Width - 1) / Width;
+
+  template <class Operation, class... Arguments>
+  static BasicLanes by_pack(Operation operation, const Arguments&... x) {
+    BasicLanes r;
+#pragma GCC unroll 4
+    for (std::size_t p = 0; p < computed; ++p) r.packs_[p] = operation(x.packs_[p]...);
+    if constexpr (computed < stored) r.packs_[computed] = r[count - 1] - P{};
+    return r;
+  }
+
+  template <class Function, class... Arguments>
+  static BasicLanes by_lane(Function function, const Arguments&... x) {
+    double results[8];
+    for (std::size_t i = 0; i < count; ++i) results[i] = function(x[i]...);
+    results[6] = results[7] = results[5];
+    return load(results);
+  }
+
+  // The answer of lane 0.
+  template <class Question>
+  static auto agreed(Question question) {
+    const auto first = question(0);
+    bool same = true;
+    for (std::size_t i = 1; i < count; ++i) same &= question(i) == first;
+    if (!same) lane_disagreements.fetch_add(1, std::memory_order_relaxed);
+    return first;
+  }
+
+  bool all_within(double low, double high) const {
+    auto inside = (packs_[0] >= low) & (packs_[0] <= high);
+    for (std::size_t p = 1; p < computed; ++p) inside &= (packs_[p] >= low) & (packs_[p] <= high);
+    std::int64_t all = -1;
+    for (std::size_t i = 0; i < Width; ++i) all &= inside[i];
+    return all != 0;
+  }
+  bool is_huge_angle() const { return !all_within(-largest_pack_angle, largest_pack_angle); }
+
+  P packs_[stored]{};
+};
+
+using Lanes = BasicLanes<native_width>;
+
+}  // namespace obrechkoff::detail

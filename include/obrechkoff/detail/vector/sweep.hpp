@@ -1,0 +1,145 @@
+// Runs a formula over contiguous memory, in one fused pass with SIMD and threads.
+//
+// A formula is a generic lambda of one argument, the element e. It reads and writes components with e.get and
+// e.set, and feeds norms with e.add_square and e.add_product. It never sees an index, so that a vector with
+// no array can run the same lambda through its own operations.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <obrechkoff/detail/numbers/pack.hpp>
+#include <obrechkoff/detail/numbers/real.hpp>
+#include <obrechkoff/detail/vector/stage_values.hpp>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace obrechkoff::detail {
+
+inline int available_threads() {
+#ifdef _OPENMP
+  return omp_get_max_threads();
+#else
+  return 1;
+#endif
+}
+
+// Width components at once; a Width of 1 is a plain scalar.
+template <class Real, std::size_t Width>
+struct Components {
+  using Value = Pack<Width>;
+  static Value load(const Real* from) { return load_pack<Width>(from); }
+  static void store(Real* to, Value x) { store_pack<Width>(to, x); }
+  static Value abs(Value x) { return pack_abs<Width>(x); }
+  static Value inverse(Value x) { return 1.0 / x; }
+  static Real total(Value x) {
+    std::array<Real, Width> parts;
+    store(parts.data(), x);
+    for (std::size_t half = Width / 2; half > 0; half /= 2) {
+      for (std::size_t i = 0; i < half; ++i) parts[i] += parts[i + half];
+    }
+    return parts[0];
+  }
+};
+
+template <class Real>
+struct Components<Real, 1> {
+  using Value = std::conditional_t<std::is_floating_point_v<Real>, Real, Eager<Real>>;
+  static Value load(const Real* from) { return *from; }
+  static void store(Real* to, const Value& x) { *to = total(x); }
+  static Value abs(const Value& x) { return magnitude(total(x)); }
+  static Value inverse(const Value& x) { return Real(1 / total(x)); }
+  static const Real& total(const Real& x) { return x; }
+  static const Real& total(const Eager<Real>& x) { return x.value; }
+};
+
+template <class Real, std::size_t Width, std::size_t Sums>
+struct Element : Components<Real, Width>, SeparateStages<Element<Real, Width, Sums>> {
+  using Base = Components<Real, Width>;
+  using Value = typename Base::Value;
+
+  std::size_t index = 0;
+  std::array<Value, Sums> sums{};
+
+  template <class Vector>
+  Value get(const Vector& from) const {
+    return Base::load(from.data() + index);
+  }
+  template <class Vector>
+  void set(Vector& to, const Value& x) const {
+    Base::store(to.data() + index, x);
+  }
+  void add_product(std::size_t sum, const Value& a, const Value& b) { sums[sum] = sums[sum] + a * b; }
+  void add_square(std::size_t sum, const Value& x) { add_product(sum, x, x); }
+};
+
+// Advances `index` over as many whole groups of Width components as fit before `end`.
+template <std::size_t Width, class Real, std::size_t Sums, class Formula>
+void sweep_groups(std::size_t& index, std::size_t end, std::array<Real, Sums>& sums, const Formula& formula) {
+  if (index + Width > end) return;
+  Element<Real, Width, Sums> e;
+  for (e.index = index; e.index + Width <= end; e.index += Width) formula(e);
+  index = e.index;
+  for (std::size_t k = 0; k != Sums; ++k) sums[k] += e.total(e.sums[k]);
+}
+
+template <std::size_t Sums, class Formula>
+[[gnu::flatten]] std::array<double, Sums> sweep_range(std::size_t begin, std::size_t end,
+                                                      const Formula& formula) {
+  std::array<double, Sums> sums{};
+  sweep_groups<native_width>(begin, end, sums, formula);
+  if constexpr (native_width > 2) sweep_groups<2>(begin, end, sums, formula);
+  sweep_groups<1>(begin, end, sums, formula);
+  return sums;
+}
+
+// The pieces depend on the length alone, so the sums have the same bits for any number of threads.
+template <std::size_t Sums, class Range>
+std::array<double, Sums> sweep_in_pieces(std::size_t size, [[maybe_unused]] int threads, const Range& range) {
+  constexpr std::size_t most_pieces = 256;
+  const std::size_t pieces = std::min(most_pieces, size / 4096);
+  const std::size_t piece = (size / pieces + 8) / 8 * 8;
+  std::array<std::array<double, Sums>, most_pieces> partial;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1)
+#endif
+  for (std::size_t p = 0; p < pieces; ++p) {
+    partial[p] = range(std::min(size, p * piece), std::min(size, (p + 1) * piece));
+  }
+  std::array<double, Sums> sums{};
+  for (std::size_t p = 0; p < pieces; ++p) {
+    for (std::size_t k = 0; k != Sums; ++k) sums[k] += partial[p][k];
+  }
+  return sums;
+}
+
+// Below this length, waking the threads costs more than they save.
+inline constexpr std::size_t least_threaded_size = 32768;
+
+// In the pieces of a sweep, so that each thread is the first to touch the pages that it will use.
+inline void zero_contiguous(double* data, std::size_t size, int threads) {
+  const auto range = [data](std::size_t begin, std::size_t end) {
+    std::fill(data + begin, data + end, 0.0);
+    return std::array<double, 0>{};
+  };
+  size < least_threaded_size ? range(0, size) : sweep_in_pieces<0>(size, threads, range);
+}
+
+template <class Real, std::size_t Sums, class Formula>
+std::array<Real, Sums> sweep_contiguous(std::size_t size, int threads, const Formula& formula) {
+  if constexpr (std::is_same_v<Real, double>) {
+    const auto range = [&](std::size_t begin, std::size_t end) __attribute__((noinline)) {
+      return sweep_range<Sums>(begin, end, formula);
+    };
+    return size < least_threaded_size ? range(0, size) : sweep_in_pieces<Sums>(size, threads, range);
+  } else {
+    std::array<Real, Sums> sums{};
+    std::size_t index = 0;
+    sweep_groups<1>(index, size, sums, formula);
+    return sums;
+  }
+}
+
+}  // namespace obrechkoff::detail

@@ -1,0 +1,194 @@
+#include "instance/outer_coupling.hpp"
+
+#include <nvector/nvector_manyvector.h>
+
+#include <tuple>
+
+#if OBRECHKOFF_HAVE_MPI
+#include <nvector/nvector_mpimanyvector.h>
+#endif
+
+namespace obrechkoff::detail {
+
+OuterCoupling::OuterCoupling(Instance& instance, const Callbacks& callbacks)
+    : instance_(instance), space_(instance.space), callbacks_(callbacks) {
+  require_no_mass();
+  for (NVector& vector : scratch_) vector = space_.vector();
+}
+
+void OuterCoupling::require_no_mass() const {
+  require(!callbacks_.has_mass(), "a stepper cannot take a mass matrix: the outer method needs w' itself");
+}
+
+// An array may be wrapped otherwise than y, as the serial parts of an MPIManyVector are.
+NVector OuterCoupling::half(N_Vector part, const char* name) const {
+  const auto array = LocalArray::of(part);
+  if (array && space_.contiguous() && array->size == space_.local_size() &&
+      (array->data != nullptr || array->size == 0))
+    return {part, array->data};
+  return space_.borrow(part, message("a part of ", name).c_str());
+}
+
+// The halves of one array have no handles, so only sweeps may touch them.
+std::array<NVector, 2> OuterCoupling::halves(N_Vector w, const char* name) const {
+  require(w != nullptr && w->ops != nullptr, name, " is null");
+  const auto two = [&](sunindextype count, auto part) -> std::array<NVector, 2> {
+    require(count == 2, name, " must have the two parts y and y', but has ", count);
+    return {half(part(w, 0), name), half(part(w, 1), name)};
+  };
+  const N_Vector_ID kind = kind_of(w);
+  if (kind == SUNDIALS_NVEC_MANYVECTOR)
+    return two(N_VGetNumSubvectors_ManyVector(w), N_VGetSubvector_ManyVector);
+#if OBRECHKOFF_HAVE_MPI
+  if (kind == SUNDIALS_NVEC_MPIMANYVECTOR)
+    return two(N_VGetNumSubvectors_MPIManyVector(w), N_VGetSubvector_MPIManyVector);
+#endif
+  const auto array = LocalArray::of(w);
+  require(array && space_.contiguous(), name,
+          " must be a ManyVector of y and y', unless it and y are plain arrays");
+  const std::size_t size = space_.local_size();
+  require(array->size == 2 * size, name, " must hold y and then y', ", 2 * size, " values, but has ",
+          array->size);
+  require(array->data != nullptr || size == 0, name, " has no data array");
+  N_Vector none = nullptr;
+  return {NVector(none, array->data), NVector(none, array->data + size)};
+}
+
+void OuterCoupling::read(N_Vector w, const char* name, const NVector& y, const NVector& v) {
+  const auto parts = halves(w, name);
+  space_.copy(parts[0], y);
+  space_.copy(parts[1], v);
+}
+
+void OuterCoupling::write(const NVector& y, const NVector& v, N_Vector w, const char* name) {
+  const auto parts = halves(w, name);
+  space_.copy(y, parts[0]);
+  space_.copy(v, parts[1]);
+}
+
+void OuterCoupling::reset(double t, N_Vector w, bool continued) {
+  const auto parts = halves(w, "the outer state");
+  space_.copy(parts[1], scratch_[0]);
+  drift_.add(space_, t, 1, scratch_[0]);
+  instance_.reset(t, parts[0], scratch_[0], continued);
+}
+
+// v stays, so y' jumps with the drift.
+void OuterCoupling::set_forcing(const OuterForcing& forcing) {
+  if (forcing.vectors.empty() && drift_.terms.empty()) return;
+  const auto& state = instance_.driver.result();
+  const NVector& velocity = scratch_[0];
+  space_.copy(state.v, velocity);
+  drift_.add(space_, state.t, -1, velocity);
+  copy_forcing(forcing);
+  drift_.add(space_, state.t, 1, velocity);
+  try {
+    instance_.reset(state.t, state.y, velocity, true);
+  } catch (const Error&) {
+    drift_ = push_ = force_ = {};
+    fail(OBR_ILL_INPUT, "the forcing is not finite at t = ", state.t);
+  }
+}
+
+void OuterCoupling::copy_forcing(const OuterForcing& forcing) {
+  const std::size_t count = forcing.vectors.size();
+  require(count <= 1 || (forcing.scale != 0 && std::isfinite(forcing.scale + forcing.shift)),
+          "the forcing has the time scale ", forcing.scale, " and the shift ", forcing.shift);
+  for (N_Vector vector : forcing.vectors) std::ignore = halves(vector, "the forcing");
+  for (auto* terms : {&drift_terms_, &push_terms_, &force_terms_}) {
+    while (terms->size() < count) terms->push_back(space_.vector());
+  }
+  for (std::size_t k = count; k-- > 0;) {
+    read(forcing.vectors[k], "the forcing", drift_terms_[k], push_terms_[k]);
+    if (k + 1 == count) {
+      space_.copy(push_terms_[k], force_terms_[k]);
+    } else {
+      space_.combine(1, push_terms_[k], static_cast<double>(k + 1) / forcing.scale, drift_terms_[k + 1],
+                     force_terms_[k]);
+    }
+  }
+  drift_ = {std::span(drift_terms_).first(count), forcing.shift, forcing.scale};
+  push_ = {std::span(push_terms_).first(count), forcing.shift, forcing.scale};
+  force_ = {std::span(force_terms_).first(count), forcing.shift, forcing.scale};
+}
+
+void OuterCoupling::rewind(double t, N_Vector w) {
+  if (!rewound_ && t == time()) return;
+  reset(t, w);
+  rewound_ = true;
+}
+
+void OuterCoupling::cross(double t, double tout, const OuterForcing& forcing, N_Vector w) {
+  if (main_state_ == nullptr) main_state_ = w;
+  if (std::exchange(rewound_, false) && t == time()) publish(w);
+  copy_forcing(forcing);
+  const auto drop_forcing = [&] { drift_ = push_ = force_ = {}; };
+  try {
+    reset(t, w);
+    advance(tout, false, w);
+  } catch (...) {
+    drop_forcing();
+    throw;
+  }
+  drop_forcing();
+}
+
+void OuterCoupling::publish(N_Vector w) {
+  const auto& state = instance_.driver.result();
+  space_.copy(state.v, scratch_[0]);
+  drift_.add(space_, state.t, -1, scratch_[0]);
+  write(state.y, scratch_[0], w, "the outer state");
+}
+
+void OuterCoupling::advance(double tout, bool one_step, N_Vector w) {
+  require_no_mass();
+  require_finite(tout, "the output time");
+  std::ignore = halves(w, "the outer state");
+  Driver<NVectorSpace>& driver = instance_.driver;
+  const auto& state = driver.result();
+  if (tout == state.t) return publish(w);
+  if (driver.direction() == (tout > state.t ? -1 : 1)) instance_.reset(state.t, state.y, state.v, true);
+
+  const std::int64_t earlier_steps = driver.context.statistics.steps;
+  const auto leave = [&] {
+    instance_.problem.forcing = instance_.problem.drift = {};
+    driver.clear_stop_time();
+    accumulated_error_ +=
+        static_cast<double>(driver.context.statistics.steps - earlier_steps) * driver.context.settings.rtol;
+    publish(w);
+  };
+  instance_.problem.forcing = force_;
+  instance_.problem.drift = drift_;
+  try {
+    driver.set_stop_time(tout);
+    // The outer method has no use for our roots.
+    while (driver.evolve(tout, one_step) == Status::root) {
+    }
+  } catch (...) {
+    leave();
+    throw;
+  }
+  leave();
+}
+
+double OuterCoupling::accumulated_error() const {
+  require(instance_.driver.context.settings.adaptive(),
+          "an outer controller of the tolerance needs adaptive inner steps, but the step is fixed");
+  return accumulated_error_;
+}
+
+void OuterCoupling::slope(double t, N_Vector w, N_Vector out, bool forced) {
+  require_no_mass();
+  auto& [y, v, f] = scratch_;
+  read(w, "the outer state", y, v);
+  instance_.driver.context.force(t, y, v, f);
+  if (space_.diagnose() != Failure::none)
+    fail(OBR_UNREC_RHSFUNC_ERR, "f reported a recoverable failure at t = ", t);
+  if (forced) {
+    drift_.add(space_, t, 1, v);
+    push_.add(space_, t, 1, f);
+  }
+  write(v, f, out, "the outer right-hand side");
+}
+
+}  // namespace obrechkoff::detail

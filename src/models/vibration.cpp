@@ -1,0 +1,225 @@
+#include "models/vibration.hpp"
+
+#include <fmt/core.h>
+#include <nvector/nvector_serial.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <new>
+#include <obrechkoff/error.hpp>
+#include <utility>
+
+namespace obrechkoff::models {
+namespace {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+template <class Handle>
+Handle allocated(Handle handle) {
+  if (handle == nullptr) throw std::bad_alloc();
+  return handle;
+}
+
+SUNContext new_context() {
+  SUNContext context = nullptr;
+#ifdef SUN_COMM_NULL
+  SUNContext_Create(SUN_COMM_NULL, &context);
+#else
+  SUNContext_Create(nullptr, &context);
+#endif
+  return allocated(context);
+}
+
+void fill(SUNMatrix matrix, const SparseRows& rows, double factor) {
+  std::copy(rows.starts.begin(), rows.starts.end(), SUNSparseMatrix_IndexPointers(matrix));
+  std::copy(rows.columns.begin(), rows.columns.end(), SUNSparseMatrix_IndexValues(matrix));
+  std::transform(rows.values.begin(), rows.values.end(), SUNSparseMatrix_Data(matrix),
+                 [factor](double value) { return factor * value; });
+}
+
+std::span<double> values_of(N_Vector vector) {
+  return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};
+}
+
+/// The integrator measures errors in this norm. Against the largest entry, a motion that is local to a few
+/// of n unknowns would get sqrt(n) times the tolerance.
+double root_mean_square(std::span<const double> values) {
+  const double largest = std::abs(values[largest_at(values)]);
+  if (largest == 0) return 0;
+  double sum = 0;
+  for (const double value : values) sum += (value / largest) * (value / largest);
+  return largest * std::sqrt(sum / static_cast<double>(values.size()));
+}
+
+/// A bound on the noise that the rounding of t adds to a load, as error control sees it: a piece far shorter
+/// than the others is held to a tighter tolerance.
+double rounding_of_time(const Load::Piece& piece, const formats::Record& record) {
+  if (piece.slope == 0) return 0;
+  const double length = piece.end - piece.start;
+  return 100 * epsilon * std::abs(piece.start) / length * std::max(1.0, record.mean_spacing() / length);
+}
+
+/// The response to a load that rises to its peak within one sample.
+double size_of_response(const Structure& structure, const Load& load, double duration) {
+  const std::vector<double>& times = load.record.times;
+  const std::size_t peak = load.peak_sample();
+  double rise = duration;
+  if (peak > 0) rise = std::min(rise, times[peak] - times[peak - 1]);
+  if (peak + 1 < times.size()) rise = std::min(rise, times[peak + 1] - times[peak]);
+  const std::vector<double> rest(structure.order());
+  const Excitation ramp{{{"", load.shape, {{0, rise}, {0, load.record.values[peak]}, ""}}}, rest, rest};
+  Vibration trial(structure, ramp, {.end = rise, .step = rise});
+  trial.step(rise);
+  return root_mean_square(trial.displacement_at(trial.time()));
+}
+
+/// A low estimate of the size of the motion to come. Without one, a start from rest would be resolved
+/// relative to its own first tremor.
+double size_at_start(const Structure& structure, const Excitation& excitation, double duration) {
+  const std::vector<double>& v = excitation.velocity;
+  // Rayleigh's quotient gives the frequency at which the initial velocity turns into displacement.
+  const double swing = std::sqrt(structure.mass.quadratic_form(v) / structure.stiffness.quadratic_form(v));
+  double size = std::max(root_mean_square(excitation.displacement),
+                         root_mean_square(v) * (swing < duration ? swing : duration));
+  for (const Load& load : excitation.loads)
+    size = std::max(size, size_of_response(structure, load, duration));
+  return size > 0 ? size : 1;  // nothing moves
+}
+
+}  // namespace
+
+Vibration::Vibration(const Structure& structure, const Excitation& excitation, const Settings& settings)
+    : structure_(structure),
+      loads_(excitation.loads),
+      settings_(settings),
+      time_(settings.start),
+      corner_(settings.start),
+      context_(new_context(), [](SUNContext context) { SUNContext_Free(&context); }),
+      displacement_(make_vector(excitation.displacement)),
+      velocity_(make_vector(excitation.velocity)),
+      between_steps_(make_vector(excitation.displacement)),
+      stiffness_jacobian_(make_matrix(structure.stiffness)),
+      damping_jacobian_(make_matrix(structure.damping)),
+      memory_(allocated(ObrechkoffCreate(OBR_COLLOCATION, context_.get())),
+              [](ObrechkoffMem memory) { ObrechkoffFree(&memory); }) {
+  ObrechkoffMem memory = memory_.get();
+  check(ObrechkoffSetErrHandlerFn(memory, note_message, this));
+  check(ObrechkoffInitDamped(memory, force, time_, displacement_.get(), velocity_.get()));
+  check(ObrechkoffSetUserData(memory, this));
+  check(ObrechkoffSetMassMatrix(memory, make_matrix(structure.mass).get()));
+  check(ObrechkoffSetLinearSolver(memory, nullptr, stiffness_jacobian_.get()));
+  check(ObrechkoffSetDampedJacFn(memory, jacobians, damping_jacobian_.get()));
+  check(ObrechkoffSetLinear(memory));
+  if (settings.step == 0) size_ = size_at_start(structure, excitation, settings.end - settings.start);
+}
+
+void Vibration::step(double stop) {
+  if (at_corner()) turn_corner(stop);
+  if (settings_.step == 0) {
+    size_ = std::max(size_, root_mean_square(values_of(displacement_.get())));
+    check(ObrechkoffSStolerances(memory_.get(), settings_.tolerance, settings_.tolerance * size_));
+  }
+  double reached = 0;
+  const int flag = ObrechkoffEvolve(memory_.get(), corner_ - origin_, displacement_.get(), velocity_.get(),
+                                    &reached, OBR_ONE_STEP);
+  if (flag == OBR_LSETUP_FAIL && time_ == settings_.start) {
+    throw Error(OBR_ILL_INPUT,
+                "the equations are singular: some part of the structure has neither mass nor support");
+  }
+  check(flag);
+  time_ = flag == OBR_TSTOP_RETURN ? corner_ : std::min(origin_ + reached, std::nextafter(corner_, time_));
+}
+
+void Vibration::turn_corner(double stop) {
+  // Two records may name the same time with different rounding.
+  const auto just_after = [](double t) { return t + 64 * epsilon * std::abs(t); };
+  double origin = 0;
+  corner_ = stop;
+  pieces_.clear();
+  for (const Load& load : loads_) {
+    const Load::Piece& piece = pieces_.emplace_back(load.piece_after(just_after(time_)));
+    if (just_after(piece.end) < corner_) corner_ = piece.end;
+    if (rounding_of_time(piece, load.record) > settings_.tolerance) origin = time_;
+  }
+  if (std::exchange(origin_, origin) != origin) {
+    check(ObrechkoffReset(memory_.get(), time_ - origin_, displacement_.get(), velocity_.get()));
+  }
+  for (Load::Piece& piece : pieces_) piece.start -= origin_;
+  check(ObrechkoffSetStopTime(memory_.get(), corner_ - origin_));
+  if (settings_.step == 0) return;
+  // Equal steps up to the corner share one factorisation; a short last one would need two more.
+  const double length = corner_ - time_;
+  check(ObrechkoffSetFixedStep(memory_.get(), length / std::ceil(length / settings_.step * (1 - 1e-9))));
+}
+
+std::span<const double> Vibration::displacement_at(double time) {
+  if (time == time_) return values_of(displacement_.get());
+  check(ObrechkoffGetDky(memory_.get(), time - origin_, 0, between_steps_.get()));
+  return values_of(between_steps_.get());
+}
+
+Vibration::Counts Vibration::counts() const {
+  Counts counts;
+  check(ObrechkoffGetNumSteps(memory_.get(), &counts.steps));
+  check(ObrechkoffGetNumErrTestFails(memory_.get(), &counts.rejections));
+  check(ObrechkoffGetNumRhsEvals(memory_.get(), &counts.force_calls));
+  check(ObrechkoffGetNumLinSolvSetups(memory_.get(), &counts.factorisations));
+  return counts;
+}
+
+int Vibration::force(double t, N_Vector u, N_Vector v, N_Vector out, void* self) {
+  const Vibration& vibration = *static_cast<const Vibration*>(self);
+  const Structure& structure = vibration.structure_;
+  const double* displacement = N_VGetArrayPointer(u);
+  const double* velocity = N_VGetArrayPointer(v);
+  const std::span<double> f = values_of(out);
+  for (std::size_t i = 0; i < f.size(); ++i) {
+    f[i] = -structure.stiffness.row_times(i, displacement) - structure.damping.row_times(i, velocity);
+  }
+  for (std::size_t load = 0; load < vibration.pieces_.size(); ++load) {
+    const double factor = vibration.pieces_[load](t);
+    const std::vector<double>& shape = vibration.loads_[load].shape;
+    for (std::size_t i = 0; i < f.size(); ++i) f[i] += factor * shape[i];
+  }
+  return 0;
+}
+
+int Vibration::jacobians(double, N_Vector, N_Vector, N_Vector, SUNMatrix j, SUNMatrix d, void* self, N_Vector,
+                         N_Vector, N_Vector) {
+  const Structure& structure = static_cast<const Vibration*>(self)->structure_;
+  fill(j, structure.stiffness, -1);
+  fill(d, structure.damping, -1);
+  return 0;
+}
+
+void Vibration::note_message(int flag, const char*, const char*, char* message, void* self) {
+  Vibration& vibration = *static_cast<Vibration*>(self);
+  vibration.message_ = message;
+  if (vibration.origin_ != 0)
+    vibration.message_ += fmt::format(" (counting time from {})", vibration.origin_);
+  if (flag == OBR_WARNING && vibration.settings_.warn != nullptr)
+    vibration.settings_.warn(vibration.message_);
+}
+
+void Vibration::check(int flag) const {
+  if (flag < 0) throw Error(flag, message_);
+}
+
+Vibration::Owner<N_Vector> Vibration::make_vector(const std::vector<double>& values) const {
+  Owner<N_Vector> vector(allocated(N_VNew_Serial(static_cast<sunindextype>(values.size()), context_.get())),
+                         N_VDestroy);
+  std::copy(values.begin(), values.end(), N_VGetArrayPointer(vector.get()));
+  return vector;
+}
+
+Vibration::Owner<SUNMatrix> Vibration::make_matrix(const SparseRows& rows) const {
+  const auto n = static_cast<sunindextype>(rows.order());
+  const sunindextype capacity = std::max<sunindextype>(rows.starts.back(), 1);
+  Owner<SUNMatrix> matrix(allocated(SUNSparseMatrix(n, n, capacity, CSR_MAT, context_.get())), SUNMatDestroy);
+  fill(matrix.get(), rows, 1);
+  return matrix;
+}
+
+}  // namespace obrechkoff::models

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <obrechkoff/obrechkoff.h>
+
+#include <memory>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "models/structure.hpp"
+
+namespace obrechkoff::models {
+
+/// A structure in motion, on the C API. No step straddles a corner of a load. Failures throw Error.
+class Vibration {
+ public:
+  struct Settings {
+    double start = 0;
+    double end = 0;
+    double step = 0;       ///< the longest fixed step, or 0 to follow the tolerance
+    double tolerance = 0;  ///< relative to the peak of the r.m.s. displacement
+    void (*warn)(const std::string&) = nullptr;
+  };
+  struct Counts {
+    long steps = 0;
+    long rejections = 0;
+    long force_calls = 0;
+    long factorisations = 0;
+  };
+
+  /// Keeps references to the first two.
+  Vibration(const Structure& structure, const Excitation& excitation, const Settings& settings);
+  Vibration(const Vibration&) = delete;
+  Vibration& operator=(const Vibration&) = delete;
+
+  /// No step passes `stop`, which must stay the same until it is reached.
+  void step(double stop);
+  double time() const { return time_; }
+  /// Whether the last step ended on a sample of a record, or on a stop.
+  bool at_corner() const { return time_ == corner_; }
+  /// At a time within the last step; valid until the next call.
+  std::span<const double> displacement_at(double time);
+  Counts counts() const;
+
+ private:
+  template <class Handle>
+  using Owner = std::unique_ptr<std::remove_pointer_t<Handle>, void (*)(Handle)>;
+
+  static int force(double t, N_Vector u, N_Vector v, N_Vector out, void* self);
+  static int jacobians(double, N_Vector, N_Vector, N_Vector, SUNMatrix j, SUNMatrix d, void* self, N_Vector,
+                       N_Vector, N_Vector);
+  static void note_message(int flag, const char*, const char*, char* message, void* self);
+
+  Owner<N_Vector> make_vector(const std::vector<double>& values) const;
+  Owner<SUNMatrix> make_matrix(const SparseRows& rows) const;
+  void check(int flag) const;
+  void turn_corner(double stop);
+
+  const Structure& structure_;
+  const std::vector<Load>& loads_;
+  Settings settings_;
+  std::vector<Load::Piece> pieces_;
+  double time_;
+  double corner_;
+  double origin_ = 0;  ///< of the integrator's clock, which restarts where a load is too steep for t itself
+  double size_ = 0;
+  std::string message_;
+
+  Owner<SUNContext> context_;
+  Owner<N_Vector> displacement_;
+  Owner<N_Vector> velocity_;
+  Owner<N_Vector> between_steps_;
+  Owner<SUNMatrix> stiffness_jacobian_;
+  Owner<SUNMatrix> damping_jacobian_;
+  Owner<ObrechkoffMem> memory_;
+};
+
+}  // namespace obrechkoff::models

@@ -1,0 +1,127 @@
+// The vectors of the C API: fused loops where the local data is one array, else the vector's own operations.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <obrechkoff/detail/vector/sweep.hpp>
+#include <optional>
+
+#include "sundials/vectors/communicator.hpp"
+#include "sundials/vectors/faults.hpp"
+#include "sundials/vectors/handles.hpp"
+#include "sundials/vectors/vector_operations.hpp"
+
+namespace obrechkoff::detail {
+
+N_Vector_ID kind_of(N_Vector vector);
+
+// The local array of a vector whose layout is known.
+struct LocalArray {
+  double* data;
+  std::size_t size;
+  int threads;
+
+  static std::optional<LocalArray> of(N_Vector vector);
+};
+
+class NVectorSpace {
+ public:
+  using Real = double;
+  using Vector = NVector;
+  using Stages = std::array<NVector, stage_count>;
+
+  explicit NVectorSpace(N_Vector prototype);
+  NVectorSpace(const NVectorSpace&) = delete;
+  NVectorSpace& operator=(const NVectorSpace&) = delete;
+  ~NVectorSpace() = default;
+
+  Faults faults;
+
+  // Zero.
+  Vector vector();
+  Stages stages();
+
+  // A vector of the user's, after checking that it is like ours.
+  [[nodiscard]] Vector borrow(N_Vector vector, const char* name) const;
+
+  [[nodiscard]] SUNContext context() const { return prototype_->sunctx; }
+  [[nodiscard]] bool distributed() const { return distributed_; }  // Also if the vector does not tell.
+  [[nodiscard]] bool contiguous() const { return !operations_; }
+  [[nodiscard]] std::size_t local_size() const { return local_size_; }
+  [[nodiscard]] double global_size() const { return global_size_; }  // 0 if the vector does not tell.
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] std::int64_t reductions() const {
+    return reductions_ + (operations_ ? operations_->reductions() : 0);
+  }
+
+  // Whether every component is in one array of this process, as matrices need.
+  [[nodiscard]] bool serial() const { return contiguous() && !distributed(); }
+
+  // See Problem::diagnose.
+  Failure diagnose();
+
+  // Runs a callback. A lone process skips it after a fault; ranks go on, as it may exchange messages.
+  template <class Call>
+  bool call(const Routine& routine, double t, const Call& callback) {
+    return (distributed() || !faults.any()) && faults.run(routine, t, callback);
+  }
+
+  template <std::size_t Sums = 0, class Formula>
+  std::array<double, Sums> sweep(const Formula& formula) {
+    std::array<double, Sums> sums = partial_sweep<Sums>(formula);
+    if constexpr (Sums > 0) total(sums);
+    return sums;
+  }
+
+  // The two halves of a sweep, so that the sums of several can share one reduction.
+  template <std::size_t Sums, class Formula>
+  std::array<double, Sums> partial_sweep(const Formula& formula) {
+    return operations_ ? sweep_by_operations<Sums>(formula)
+                       : sweep_contiguous<double, Sums>(local_size_, threads_, formula);
+  }
+
+  void total(std::span<double> sums) {
+    if (distributed_ || operations_ || faults.any()) return total_with_faults(sums);
+    ++reductions_;
+    for (double& sum : sums) sum *= share_;
+  }
+
+  template <std::size_t Sums = 0, class Formula>
+  std::array<double, Sums> sweep_stages(const Formula& formula) {
+    return sweep<Sums>(formula);
+  }
+
+  void copy(const Vector& from, const Vector& to);
+
+  // out = a x + b y
+  void combine(double a, const Vector& x, double b, const Vector& y, const Vector& out);
+
+  // Root mean squares.
+  double norm(const Vector& x);
+  double norm(const Vector& x, const Vector& weights);
+
+ private:
+  template <std::size_t Sums, class Formula>
+  [[gnu::noinline, gnu::cold]] std::array<double, Sums> sweep_by_operations(const Formula& formula) {
+    OperationsElement<Sums> e(*operations_);
+    formula(e);
+    return e.sums;
+  }
+
+  void total_with_faults(std::span<double> sums);
+  int worst_severity();
+
+  Owned<N_Vector> prototype_;
+  Communicator communicator_;
+  std::optional<VectorOperations> operations_;
+  Owned<N_Vector> messenger_;  // Carries faults where the vector hides its communicator.
+  bool distributed_;
+  std::size_t local_size_ = 0;
+  double global_size_ = 0;
+  double share_ = 0;
+  int threads_ = 1;
+  std::int64_t reductions_ = 0;
+};
+
+}  // namespace obrechkoff::detail

@@ -1,0 +1,71 @@
+// Any bytes must give either an InputError that names the file, or a result that keeps the reader's promises.
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+
+#include "formats/bodies.hpp"
+#include "formats/input_error.hpp"
+#include "formats/matrix_formats.hpp"
+#include "formats/record.hpp"
+
+namespace obrechkoff::formats {
+
+void require(bool promise) {
+  if (!promise) std::abort();
+}
+
+template <class Values>
+void require_finite(const Values& values) {
+  require(std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); }));
+}
+
+void check_entries(const std::optional<Matrix>& matrix) {
+  if (!matrix) return;
+  for (const Entry& entry : matrix->entries) {
+    require(entry.row < matrix->rows && entry.column < matrix->columns && std::isfinite(entry.value));
+    require(matrix->find(entry.row, entry.column) == &entry);
+  }
+}
+
+void check_bodies(const Text& text) {
+  const std::vector<Body> bodies = read_bodies(text);
+  require(!bodies.empty());
+  for (const Body& body : bodies) {
+    require(!body.name.empty() && body.name == printable(body.name));
+    require(body.mass >= 0 && std::isfinite(body.mass));
+    require_finite(body.position);
+    require_finite(body.velocity);
+  }
+}
+
+void check_harwell_boeing(const Text& text) { check_entries(detail::read_harwell_boeing(text)); }
+
+void check_matrix_market(const Text& text) {
+  check_entries(detail::read_matrix_market(text));
+  const std::vector<double> vector = read_vector(text, 3);
+  require(vector.size() == 3);
+  require_finite(vector);
+}
+
+void check_record(const Text& text) {
+  const Record record = read_record(text, text.size() % 2 == 0 ? std::optional(0.02) : std::nullopt);
+  require(record.times.size() >= 2 && record.times.size() == record.values.size());
+  require(std::adjacent_find(record.times.begin(), record.times.end(), std::greater_equal()) ==
+          record.times.end());
+  require_finite(record.times);
+  require_finite(record.values);
+}
+
+}  // namespace obrechkoff::formats
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace obrechkoff::formats;
+  try {
+    FUZZ_TARGET(Text("input", std::string(data, data + size), {}));
+  } catch (const InputError& error) {
+    require(std::string_view(error.what()).starts_with("input:"));
+  }
+  return 0;
+}

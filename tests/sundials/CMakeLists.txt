@@ -1,0 +1,3 @@
+add_subdirectory(vectors)
+add_subdirectory(mpi)
+add_subdirectory(steppers)
