@@ -177,18 +177,19 @@ class CollocationScheme {
 
   // Throws where the integrator would refuse the fit.
   explicit CollocationScheme(const Fit<Real>& fit = {}) {
-    detail::require(fit.nodes().count <= detail::most_collocation_frequencies,
-                    "collocation fits at most 3 frequencies, not ", fit.nodes().count);
-    const auto tableau = detail::Tableau<Real>::fitted(fit.nodes());
+    const detail::Scheme scheme;
+    detail::require(fit.nodes().count <= scheme.stages / 2, "collocation fits at most 3 frequencies, not ",
+                    fit.nodes().count);
+    const auto tableau = detail::Tableau<Real>::fitted(scheme, fit.nodes());
     if (!tableau) {
       detail::fail(OBR_ILL_INPUT, "collocation has no nodes for a fitted omega h of ",
                    std::sqrt(fit.nodes().largest()));
     }
     const auto round = [](const auto& wide, auto& rounded) {
-      std::transform(wide.begin(), wide.end(), rounded.begin(),
+      std::transform(wide.begin(), wide.begin() + rounded.size(), rounded.begin(),
                      [](const auto& x) { return static_cast<Real>(x); });
     };
-    round(tableau->q, q_);
+    round(tableau->polynomial.one_step_weights(), q_);
     round(tableau->c, nodes_);
     round(tableau->to_legendre[0], quadrature_);
     for (std::size_t i = 0; i < 6; ++i) round(tableau->a[i], matrix_[i]);

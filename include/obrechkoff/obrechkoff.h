@@ -139,10 +139,18 @@ OBRECHKOFF_EXPORT int ObrechkoffSetMaxNumSteps(ObrechkoffMem mem, long int mxste
 OBRECHKOFF_EXPORT int ObrechkoffSetStopTime(ObrechkoffMem mem, sunrealtype tstop);
 OBRECHKOFF_EXPORT int ObrechkoffClearStopTime(ObrechkoffMem mem);
 
+/* Collocation has the orders 4, 8, 12 and 16, the two-step method only 12. The default, 0, is 12 at a fixed
+ * step and the library's choice with adaptive steps. ObrechkoffGetNonlinearTemplate settles it. */
+OBRECHKOFF_EXPORT int ObrechkoffSetOrder(ObrechkoffMem mem, int order);
+
+/* What a step of collocation leaves of a mode far too fast for it: 1 damps nothing, and 0 is Radau IIA. Below
+ * 1 the order is one less, and no frequency can be fitted. */
+OBRECHKOFF_EXPORT int ObrechkoffSetSpectralRadius(ObrechkoffMem mem, sunrealtype rho);
+
 /* ---- Fitting ---- */
 
-/* Fits omega, 2 omega, ..., harmonics * omega: at most 6, or 3 with collocation. 0 gives the classical
- * weights. */
+/* Fits omega, 2 omega, ..., harmonics * omega: at most 6, or with collocation a quarter of the order. 0 gives
+ * the classical weights. */
 OBRECHKOFF_EXPORT int ObrechkoffSetFrequency(ObrechkoffMem mem, sunrealtype omega, int harmonics);
 
 /* A negative entry fits cosh and sinh. */

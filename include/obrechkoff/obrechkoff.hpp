@@ -131,6 +131,7 @@ class Integrator {
     settings.set_step_limits(options.min_step, options.max_step);
     settings.max_steps = options.max_steps;
     parts_->problem->on_warning = options.on_warning;
+    settings.set_order(options.order);
     configure_fit(options);
     if (options.component_atol.empty()) return;
     require_size(options.component_atol.size(), "component_atol");

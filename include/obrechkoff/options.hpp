@@ -31,12 +31,13 @@ struct Options {
   Real max_step = 0;
   std::int64_t max_steps = 0;  // In one call. 0 is 1e7 adaptive steps; a negative value lifts the limit.
   std::function<void(const std::string&)> on_warning{};  // By default, warnings go to standard error.
+  int order = 0;  // Of collocation: 4, 8, 12 or 16. 0 is 12 at a fixed step, else the library's choice.
 };
 
 struct Statistics {
   std::int64_t steps = 0;
   std::int64_t collocation_steps = 0;  // Those of the steps that collocation took.
-  std::int64_t rhs_evaluations = 0;  // Points at which f was evaluated: a call on six SIMD lanes counts six.
+  std::int64_t rhs_evaluations = 0;    // Points at which f was evaluated: one for each stage of a SIMD call.
   std::int64_t derivative_evaluations =
       0;  // Sets of y'' ... y^(7), by Taylor arithmetic or the user's routine.
   std::int64_t root_evaluations = 0;

@@ -194,8 +194,10 @@ int ObrechkoffGetNonlinearTemplate(ObrechkoffMem mem, N_Vector* v) {
   return entry(mem, __func__, [&] {
     Instance& instance = mem->instance();
     require(v != nullptr, "v is null");
-    if (!instance.nonlinear_template)
-      instance.nonlinear_template = make_block(instance.space, unknown_parts(mem->settings.method));
+    if (!instance.nonlinear_template) {
+      instance.nonlinear_template = make_block(instance.space, unknown_parts(mem->settings));
+      if (mem->settings.order == 0) mem->settings.set_order(Scheme().order());
+    }
     *v = instance.nonlinear_template.get();
   });
 }

@@ -56,6 +56,28 @@ int ObrechkoffSetMaxNumSteps(ObrechkoffMem mem, long int mxsteps) {
   return entry(mem, __func__, [&] { mem->settings.max_steps = mxsteps; });
 }
 
+int ObrechkoffSetOrder(ObrechkoffMem mem, int order) {
+  return entry(mem, __func__, [&] {
+    Settings<double> changed = mem->settings;
+    changed.set_order(order);
+    if (mem->initialised && mem->initialised->nonlinear_template) {
+      require(unknown_parts(changed) == unknown_parts(mem->settings),
+              "the nonlinear template has settled the order at ", mem->settings.order,
+              "; set the order before ObrechkoffGetNonlinearTemplate");
+      return;
+    }
+    if (order != mem->settings.order) mem->attach([&](Callbacks&) { mem->settings = changed; });
+  });
+}
+
+int ObrechkoffSetSpectralRadius(ObrechkoffMem mem, sunrealtype rho) {
+  return entry(mem, __func__, [&] {
+    Settings<double> changed = mem->settings;
+    changed.set_spectral_radius(rho);
+    if (rho != mem->settings.spectral_radius) mem->attach([&](Callbacks&) { mem->settings = changed; });
+  });
+}
+
 int ObrechkoffSetFrequency(ObrechkoffMem mem, sunrealtype omega, int harmonics) {
   return entry(mem, __func__, [&] { mem->settings.set_frequency(omega, harmonics); });
 }

@@ -42,6 +42,7 @@ struct Range {
 constexpr Range any{"a finite number", [](double) { return true; }};
 constexpr Range positive{"a number above 0", [](double x) { return x > 0; }};
 constexpr Range not_negative{"0 or more", [](double x) { return x >= 0; }};
+constexpr Range share{"from 0 to 1", [](double x) { return x >= 0 && x <= 1; }};
 constexpr Range tolerance{"at least 1e-15 and below 1", [](double x) { return x >= 1e-15 && x < 1; }};
 constexpr Range dof{"whole numbers from 1 up, such as 1,5,9", [](double x) {
                       return x >= 1 && x <= formats::limits::matrix_order && x == std::floor(x);
@@ -79,6 +80,9 @@ void add_common(CLI::App& app, CommonOptions& options, double default_tolerance)
       app, "--tol", "X", options.tolerance, tolerance,
       fmt::format("Error per step, relative to the size of the motion (default {})", default_tolerance));
   add_number(app, "--step", "H", options.step, positive, "Take fixed steps")->excludes(tol);
+  app.add_option("--order", options.order, "Order of collocation (default: 12 with --step, else automatic)")
+      ->type_name("N")
+      ->check(CLI::IsMember({4, 8, 12, 16}));
   add_file(app, "--output", options.output, "Write the CSV here, not to standard output");
   add_file(app, "--plot", options.plot, "Draw the result with gnuplot: .png, .svg or .pdf");
   app.add_option("--encoding", options.encoding, "Code page of the input, such as CP1251 or GBK")
@@ -100,7 +104,8 @@ CLI::App* add_orbit(CLI::App& program, OrbitOptions& options) {
       ->check(CLI::IsMember({"two-step", "collocation"}));
   CLI::Option* period =
       add_number(app, "--period", "P", options.period, positive, "Fit the method to this period");
-  app.add_option("--harmonics", options.harmonics, "Multiples of that frequency to fit (default 3)")
+  app.add_option("--harmonics", options.harmonics,
+                 "Multiples of that frequency to fit (default 3, or fewer below order 12)")
       ->check(CLI::Range(0, 6))
       ->needs(period);
   add_common(app, options.common, OrbitOptions::default_tolerance);
@@ -121,6 +126,8 @@ void add_vibrate(CLI::App& program, VibrateOptions& options) {
   app.add_option_function<Pair>("--rayleigh", store_rayleigh, "C = A0 M + A1 K")
       ->type_name("A0 A1")
       ->excludes(damping);
+  add_number(app, "--spectral-radius", "R", options.spectral_radius, share,
+             "What a step leaves of a mode too fast for it, from 0 to 1");
   const auto store_dofs = [&options](const std::string& list) {
     const formats::Fields words = formats::split_words(list, true);
     for (const std::string_view word : words.empty() ? formats::Fields{list} : words) {
@@ -162,8 +169,11 @@ void protect_inputs(const CommonOptions& options, std::initializer_list<std::str
 }
 
 void check(const OrbitOptions& options) {
-  if (options.collocation && options.harmonics > 3)
-    throw InputError("collocation fits at most 3 --harmonics");
+  const int order = options.common.order == 0 ? 12 : options.common.order;
+  if (!options.collocation && order != 12)
+    throw InputError(fmt::format("--order {} needs --method collocation", order));
+  if (options.collocation && options.harmonics.value_or(0) > order / 4)
+    throw InputError(fmt::format("collocation fits at most {} --harmonics at order {}", order / 4, order));
   protect_inputs(options.common, {options.bodies});
 }
 

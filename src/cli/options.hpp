@@ -15,6 +15,7 @@ struct CommonOptions {
   std::optional<double> every;
   std::optional<double> step;
   std::optional<double> tolerance;
+  int order = 0;
   std::string output;
   std::string plot;
   std::string encoding;
@@ -29,7 +30,7 @@ struct OrbitOptions {
   double gravitational_constant = 1;
   bool collocation = false;
   std::optional<double> period;
-  int harmonics = 3;
+  std::optional<int> harmonics;
 };
 
 struct VibrateOptions {
@@ -40,6 +41,7 @@ struct VibrateOptions {
   std::string mass;
   std::string damping;
   std::array<double, 2> rayleigh{};
+  std::optional<double> spectral_radius;
   std::vector<std::size_t> dofs;  ///< from 1; empty for all
   std::string ground_motion;
   double scale = 1;

@@ -19,9 +19,11 @@ using Solver = Integrator<std::vector<double>>;
 Options<double> solver_options(const OrbitOptions& options, const models::BodySystem& system) {
   Options<double> result;
   result.method = options.collocation ? Method::collocation : Method::two_step;
-  if (options.period && options.harmonics > 0) {
+  result.order = options.common.order;
+  const int harmonics = options.harmonics.value_or(result.order == 0 ? 3 : std::min(3, result.order / 4));
+  if (options.period && harmonics > 0) {
     result.frequency = 2 * std::numbers::pi / *options.period;
-    result.harmonics = options.harmonics;
+    result.harmonics = harmonics;
   }
   result.step = options.common.step.value_or(0);
   result.rtol = options.common.tolerance.value_or(OrbitOptions::default_tolerance);

@@ -40,12 +40,17 @@ const formats::Record& last_to_end(const std::vector<models::Load>& loads) {
       ->record;
 }
 
-models::Vibration::Settings settings_for(const CommonOptions& options,
-                                         const std::vector<models::Load>& loads) {
+models::Vibration::Settings settings_for(const VibrateOptions& all, const std::vector<models::Load>& loads) {
+  const CommonOptions& options = all.common;
   double start = 0;
   for (const models::Load& load : loads) start = std::min(start, load.record.times.front());
-  return {start, options.until ? *options.until : last_to_end(loads).times.back(), options.step.value_or(0),
-          options.tolerance.value_or(VibrateOptions::default_tolerance), print_warning};
+  return {start,
+          options.until ? *options.until : last_to_end(loads).times.back(),
+          options.step.value_or(0),
+          options.tolerance.value_or(VibrateOptions::default_tolerance),
+          print_warning,
+          options.order,
+          all.spectral_radius};
 }
 
 /// The rows that do not come from samples. Past the records, they go on at the records' pace.
@@ -79,7 +84,7 @@ class VibrateRun {
         structure_(read_structure(options)),
         dofs_(chosen_dofs(options, structure_.order())),
         excitation_(read_excitation(options, structure_)),
-        settings_(settings_for(options.common, excitation_.loads)),
+        settings_(settings_for(options, excitation_.loads)),
         console_(options.common, settings_.start, settings_.end),
         curves_(std::min(dofs_.size(), most_curves), Envelope(settings_.start, settings_.end)) {}
 

@@ -61,7 +61,8 @@ std::unique_ptr<Stepper<NVectorSpace>> Instance::make_stepper() {
   if (callbacks_.uses_newton()) model_.emplace(driver.context, callbacks_, linear_statistics);
   const Method method = driver.context.settings.method;
   if (method == Method::collocation && model_) return std::make_unique<StiffCollocation>(*model_);
-  solver_.configure(method, model_ ? &*model_ : nullptr, callbacks_.nonlinear_solver);
+  solver_.configure(unknown_parts(driver.context.settings), model_ ? &*model_ : nullptr,
+                    callbacks_.nonlinear_solver);
   return make_nonstiff_stepper(driver.context);
 }
 

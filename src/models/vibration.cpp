@@ -112,6 +112,8 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
   check(ObrechkoffSetLinearSolver(memory, nullptr, stiffness_jacobian_.get()));
   check(ObrechkoffSetDampedJacFn(memory, jacobians, damping_jacobian_.get()));
   check(ObrechkoffSetLinear(memory));
+  check(ObrechkoffSetOrder(memory, settings.order));
+  if (settings.spectral_radius) check(ObrechkoffSetSpectralRadius(memory, *settings.spectral_radius));
   if (settings.step == 0) size_ = size_at_start(structure, excitation, settings.end - settings.start);
 }
 

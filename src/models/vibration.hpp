@@ -3,6 +3,7 @@
 #include <obrechkoff/obrechkoff.h>
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <type_traits>
@@ -21,6 +22,8 @@ class Vibration {
     double step = 0;       ///< the longest fixed step, or 0 to follow the tolerance
     double tolerance = 0;  ///< relative to the peak of the r.m.s. displacement
     void (*warn)(const std::string&) = nullptr;
+    int order = 0;
+    std::optional<double> spectral_radius{};
   };
   struct Counts {
     long steps = 0;

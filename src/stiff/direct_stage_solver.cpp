@@ -1,5 +1,5 @@
 // In the eigenvectors of A^-1, with eigenvalues r_j, the stages part into (r_j^2 / h^2) M - (r_j / h) D - J.
-// Conjugate systems have conjugate solutions, which leaves three.
+// Conjugate systems have conjugate solutions, which leaves half.
 
 #include <algorithm>
 #include <list>
@@ -18,13 +18,11 @@ bool factors_stages(SUNMatrix jacobian) {
 namespace {
 
 using Complex = std::complex<double>;
-using Shifts = std::array<Complex, 3>;
+using Shifts = std::array<Complex, most_stages / 2>;
 
 class DirectStageSolver final : public StageSolver {
  public:
-  explicit DirectStageSolver(LinearModel& model) : model_(model), space_(model.context.space) {
-    for (std::vector<Complex>& right : right_) right.resize(space_.local_size());
-  }
+  explicit DirectStageSolver(LinearModel& model) : model_(model), space_(model.context.space) {}
 
   Setup setup(const Point& point, const StiffWeights& weights, double h) override {
     weights_ = &weights;
@@ -35,8 +33,11 @@ class DirectStageSolver final : public StageSolver {
       analyse();
       model_.mark_renewed();
     }
-    Shifts shifts;
-    for (std::size_t j = 0; j < shifts.size(); ++j) shifts[j] = weights.eigenvalues[j] / h;
+    Shifts shifts{};
+    for (std::size_t j = 0; j < systems(); ++j) {
+      shifts[j] = weights.eigenvalues[j] / h;
+      right_[j].resize(space_.local_size());
+    }
     // Steps between stop times differ in their last bits.
     const auto match = std::find_if(recent_.begin(), recent_.end(), [&](const Factors& factors) {
       return std::equal(shifts.begin(), shifts.end(), factors.shifts.begin(),
@@ -52,52 +53,54 @@ class DirectStageSolver final : public StageSolver {
   }
 
   Failure solve(Parts b) override {
-    std::array<double*, stage_count> stages{};
-    for (std::size_t i = 0; i < stage_count; ++i) stages[i] = b[i].data();
-    each_component([&](std::size_t k) {
-      const auto modes =
-          mix(weights_->to_modes, Six<double>::of([&](std::size_t i) { return stages[i][k]; }));
-      for (std::size_t j = 0; j < right_.size(); ++j) right_[j][k] = {modes[2 * j], modes[2 * j + 1]};
-    });
-    each_system([&](std::size_t j) { recent_.front().lu[j].solve(*analysis_, right_[j]); });
-    each_component([&](std::size_t k) {
-      const auto modes = Six<double>::of(
-          [&](std::size_t i) { return i % 2 == 0 ? right_[i / 2][k].real() : right_[i / 2][k].imag(); });
-      const auto values = mix(weights_->from_modes, modes);
-      for (std::size_t i = 0; i < stage_count; ++i) stages[i][k] = values[i];
+    with_fixed_count(b.size(), [&](auto count) {
+      each_component([&](std::size_t k) {
+        const auto modes = mix(weights_->to_modes, StageValues<double, decltype(count)>(
+                                                       count, [&](std::size_t i) { return b[i].data()[k]; }));
+        for (std::size_t j = 0; j < count / 2; ++j) right_[j][k] = {modes[2 * j], modes[2 * j + 1]};
+      });
+      each_system([&](std::size_t j) { recent_.front().lu[j].solve(*analysis_, right_[j]); });
+      each_component([&](std::size_t k) {
+        const StageValues<double, decltype(count)> modes(count, [&](std::size_t i) {
+          return i % 2 == 0 ? right_[i / 2][k].real() : right_[i / 2][k].imag();
+        });
+        const auto values = mix(weights_->from_modes, modes);
+        for (std::size_t i = 0; i < count; ++i) b[i].data()[k] = values[i];
+      });
     });
     return Failure::none;
   }
 
  private:
+  [[nodiscard]] std::size_t systems() const { return weights_->stages / 2; }
   struct Factors {
     Shifts shifts{};  // Zero while they hold nothing of use.
-    std::array<ComplexLu, 3> lu;
+    std::array<ComplexLu, most_stages / 2> lu;
   };
 
   template <class Work>
   void each_component(const Work& work) {
     const std::size_t size = space_.local_size();
-#pragma omp parallel for simd schedule(static) \
-    num_threads(space_.threads()) if (parallel \
-                                      : size >= least_threaded_size)
+#pragma omp parallel for schedule(static) num_threads(space_.threads()) if (parallel \
+                                                                            : size >= least_threaded_size)
     for (std::size_t k = 0; k < size; ++k) work(k);
   }
 
   template <class Work>
   void each_system(const Work& work) {
-    const int threads = analysis_->entries() > 2e4 ? std::min(3, space_.threads()) : 1;
+    const int threads =
+        analysis_->entries() > 2e4 ? std::min(static_cast<int>(systems()), space_.threads()) : 1;
 #pragma omp parallel for schedule(dynamic) num_threads(threads) if (threads > 1)
-    for (std::size_t j = 0; j < 3; ++j) work(j);
+    for (std::size_t j = 0; j < systems(); ++j) work(j);
   }
 
   void analyse() {
-    if (analysed_ == model_.pattern_version()) return;
+    if (analysed_ == model_.matrices.pattern_version()) return;
     recent_.clear();
     analysis_.reset();
-    pattern_ = model_.pencil().pattern();
+    pattern_ = model_.matrices.pencil().pattern();
     analysis_.emplace(pattern_);
-    analysed_ = model_.pattern_version();
+    analysed_ = model_.matrices.pattern_version();
   }
 
   // Adaptive steps move among a few sizes, whose factors are kept as far as a gigabyte goes.
@@ -112,11 +115,11 @@ class DirectStageSolver final : public StageSolver {
     }
     Factors& factors = recent_.front();
     factors.shifts = {};
-    std::array<std::vector<Complex>, 3> values;
+    std::array<std::vector<Complex>, most_stages / 2> values;
     for (std::vector<Complex>& entries : values) entries.reserve(pattern_.rows.size());
-    std::array<ComplexLu::Result, 3> results{};
+    std::array<ComplexLu::Result, most_stages / 2> results{};
     each_system([&](std::size_t j) {
-      model_.pencil().combine({shifts[j] * shifts[j], -shifts[j], Complex(-1)}, values[j]);
+      model_.matrices.pencil().combine({shifts[j] * shifts[j], -shifts[j], Complex(-1)}, values[j]);
       results[j] = factors.lu[j].factor(*analysis_, values[j]);
     });
     const ComplexLu::Result worst = *std::max_element(results.begin(), results.end());
@@ -132,7 +135,7 @@ class DirectStageSolver final : public StageSolver {
   std::optional<Analysis> analysis_;
   std::int64_t analysed_ = -1;
   std::list<Factors> recent_;  // The latest first.
-  std::array<std::vector<Complex>, 3> right_;
+  std::array<std::vector<Complex>, most_stages / 2> right_;
 };
 
 }  // namespace

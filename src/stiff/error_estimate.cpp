@@ -11,7 +11,7 @@ void StiffCollocation::measure_defect(const Step<double>& step, bool at_end, NVe
   const auto extrapolate = rule_->value_at(at_end ? 1 : 0);
   NVector& velocity = scratch_[0];
   NVector& acceleration = scratch_[1];
-  space_.sweep([&](auto& e) {
+  space_.sweep_stages(scheme_.stages, [&](auto& e) {
     if (model_.damped()) e.set(velocity, dot(extrapolate, e.stages(stages_.velocities)));
     e.set(acceleration, dot(extrapolate, e.stages(stages_.accelerations)));
   });
@@ -45,14 +45,16 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
   if (step.ends_at_stop() && force_at_stop_ != nullptr)
     context_.force(step.last_time(), next_->y, next_->v, force_at_stop_);
 
+  const std::size_t count = scheme_.stages;
   const auto at_start = rule_->value_at(0);
   const auto at_end = rule_->value_at(1);
-  const auto highest = Column<double>::of([&](std::size_t j) { return rule_->to_legendre[j][5]; });
+  const auto highest =
+      Column<double>::of(count, [&](std::size_t j) { return rule_->to_legendre[j][count - 1]; });
   const bool continues = last_was_fixed_ && !step.fresh && step.h == last_.h;
-  const auto sums = space_.sweep<7>([&](auto& e) {
+  const auto sums = space_.sweep_stages<7>(count, [&](auto& e) {
     const auto weight = e.get(context_.weights.vector());
-    for (std::size_t k = 2; k < stage_count; ++k)
-      e.add_square(k / 2 - 1, e.get((*next_polynomial_)[k]) * weight);
+    for (std::size_t k = count > 2 ? count - 4 : 0; k < count; ++k)
+      e.add_square(k + 2 < count ? 0 : 1, e.get((*next_polynomial_)[k]) * weight);
     if (adaptive) {
       const auto z = e.stages(*response);
       e.add_square(2, dot(rule_->to_end, z) * weight);
@@ -92,7 +94,7 @@ Attempt StiffCollocation::estimate(const Step<double>& step) {
   if (adaptive) {
     // A loose tolerance is tightened for the motion, but not for modes that the step passes over.
     const bool resolved =
-        decay < 0.5 || (model_.has_matrices() && model_.stiffness() * step.h * step.h < 100);
+        decay < 0.5 || (model_.has_matrices() && model_.matrices.stiffness() * step.h * step.h < 100);
     const double motion = smooth * (resolved ? context_.weights.tightening(30 * size) : 1);
     // The error of an unresolved mode does not fall with the step, so it may reject a step but must not
     // steer.

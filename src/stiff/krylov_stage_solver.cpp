@@ -16,15 +16,17 @@ class KrylovStageSolver final : public StageSolver {
   explicit KrylovStageSolver(LinearModel& model)
       : model_(model),
         space_(model.context.space),
+        count_(model.context.settings.scheme().stages),
         shifted_(model),
         right_(make_block_view(space_)),
         scales_(make_block_view(space_)),
-        solution_(make_block(space_, stage_count)),
-        first_(space_.stages()),
-        second_(space_.stages()),
+        solution_(make_block(space_, count_)),
+
         scratch_(space_.vector()),
         gmres_(own(SUNLinSol_SPFGMR(solution_.get(), SUN_PREC_RIGHT, most_iterations, space_.context()),
                    "GMRES")) {
+    space_.provide(first_, count_);
+    space_.provide(second_, count_);
     SUNLinSolSetATimes(gmres_.get(), this, [](void* self, N_Vector x, N_Vector out) {
       return guarded(self, &KrylovStageSolver::times, x, out);
     });
@@ -34,7 +36,7 @@ class KrylovStageSolver final : public StageSolver {
                                });
     const NVector& weights = model.context.weights.vector();
     for (NVector& part : scale_parts_) part = {static_cast<N_Vector>(weights), weights.data()};
-    show(scales_.get(), scale_parts_);
+    show(scales_.get(), Parts(scale_parts_).first(count_));
     SUNLinSolSetScalingVectors(gmres_.get(), scales_.get(), scales_.get());
     // Two reductions an iteration, however many vectors there are.
     SUNLinSol_SPFGMRSetGSType(gmres_.get(), SUN_CLASSICAL_GS);
@@ -46,8 +48,11 @@ class KrylovStageSolver final : public StageSolver {
   Setup setup(const Point& point, const StiffWeights& weights, double h) override {
     weights_ = &weights;
     h_ = h;
+    rho_ = 0;
+    for (const auto& eigenvalue : weights.eigenvalues)
+      rho_ += 2 * std::abs(eigenvalue) / static_cast<double>(count_);
     aim(point, h);
-    return shifted_.setup(point, h * h / (rho * rho), model_.damped() ? h / rho : 0);
+    return shifted_.setup(point, h * h / (rho_ * rho_), model_.damped() ? h / rho_ : 0);
   }
 
   Failure solve(Parts b) override {
@@ -63,7 +68,7 @@ class KrylovStageSolver final : public StageSolver {
     if (!shortcut_.on) {
       const std::int64_t before = model_.statistics.iterations;
       left = iterate(norm);
-      const auto solves = static_cast<std::int64_t>(stage_count) * SUNLinSolNumIters(gmres_.get());
+      const auto solves = static_cast<std::int64_t>(count_) * SUNLinSolNumIters(gmres_.get());
       shortcut_.wait = std::max(0, shortcut_.wait - 1);
       shortcut_.on = shortcut_.wait == 0 && shifted_.can_approximate() &&
                      model_.statistics.iterations - before <= 2 * solves;
@@ -76,7 +81,6 @@ class KrylovStageSolver final : public StageSolver {
   }
 
  private:
-  static constexpr double rho = 9.4;
   static constexpr int most_iterations = 10;
 
   // Where the user's solver needs an iteration or two, its preconditioner alone does as well, with none of
@@ -125,29 +129,31 @@ class KrylovStageSolver final : public StageSolver {
 
   void times(Parts z, Parts out) {
     const double rate = 1 / h_;
-    space_.sweep([&](auto& e) {
+    space_.sweep_stages(count_, [&](auto& e) {
       const auto velocity = mix(weights_->inverse, e.stages(z)) * rate;
       e.set_stages(first_, velocity);
       e.set_stages(second_, mix(weights_->inverse, velocity) * rate);
     });
-    for (std::size_t i = 0; i < stage_count; ++i) {
+    for (std::size_t i = 0; i < count_; ++i) {
       model_.jacobian_times(z[i], first_[i], out[i]);
       space_.combine(1, model_.mass_times(second_[i], scratch_), -1, out[i], out[i]);
     }
   }
 
   void precondition(Parts r, Parts z) {
-    const double scale = h_ * h_ / rho;
-    space_.sweep([&](auto& e) { e.set_stages(first_, mix(weights_->a, e.stages(r)) * scale); });
-    if (!shortcut_.on) return shifted_.solve(first_, z, 0.05);
-    for (std::size_t i = 0; i < stage_count; ++i) shifted_.approximate(first_[i], z[i]);
+    const double scale = h_ * h_ / rho_;
+    space_.sweep_stages(count_,
+                        [&](auto& e) { e.set_stages(first_, mix(weights_->a, e.stages(r)) * scale); });
+    if (!shortcut_.on) return shifted_.solve(Parts(first_).first(count_), z, 0.05);
+    for (std::size_t i = 0; i < count_; ++i) shifted_.approximate(first_[i], z[i]);
   }
 
   LinearModel& model_;
   NVectorSpace& space_;
+  std::size_t count_;  // Of stages.
   ShiftedSolver shifted_;
   Owned<N_Vector> right_;
-  NVectorSpace::Stages scale_parts_;  // The error weights, six times.
+  NVectorSpace::Stages scale_parts_;  // The error weights, once for each stage.
   Owned<N_Vector> scales_;
   Owned<N_Vector> solution_;
   NVectorSpace::Stages first_;
@@ -156,6 +162,7 @@ class KrylovStageSolver final : public StageSolver {
   Owned<SUNLinearSolver> gmres_;
   const StiffWeights* weights_ = nullptr;
   double h_ = 0;
+  double rho_ = 0;
   double reduction_ = 0;
   Shortcut shortcut_;
 };

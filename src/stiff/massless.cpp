@@ -8,20 +8,12 @@
 namespace obrechkoff::detail {
 
 void StiffCollocation::survey_mass() {
-  const Callbacks& callbacks = model_.callbacks;
-  bool dominant = callbacks.mass_times == nullptr;
-  if (callbacks.mass) {
-    const SparseMatrix rows = callbacks.mass->transposed();
-    for (int i = 0; i < rows.size(); ++i) {
-      double sum = 0;
-      for (int p = rows.starts[i]; p < rows.starts[i + 1]; ++p) sum += std::abs(rows.values[p]);
-      dominant = dominant && 2 * std::abs(rows.diagonal(i)) > 1.000001 * sum;
-      if (sum > 0) continue;
-      if (massless_ == nullptr) massless_ = space_.vector();
-      massless_.data()[i] = 1;
-    }
+  const ModelMatrices::MassSurvey survey = model_.matrices.survey_mass(scratch_[0]);
+  if (survey.has_empty_rows) {
+    massless_ = space_.vector();
+    space_.copy(scratch_[0], massless_);
   }
-  if (!dominant) force_at_stop_ = space_.vector();
+  if (!survey.surely_regular) force_at_stop_ = space_.vector();
 }
 
 // In a very short step only the massless unknowns move, and the stages are in balance. Their polynomial,
@@ -40,17 +32,17 @@ void StiffCollocation::balance_massless(const Step<double>& step) {
   if (!std::isfinite(forces[0])) space_.diagnose();
   balanced_ = forces[0] <= 1e-14 * forces[1];
   const double h = 1e-4 * step.h;
-  if (balanced_ || solve({step.start, h, nullptr, 0, 0, false}, *now_) != Failure::none) return;
+  if (balanced_ || solve({scheme_, step.start, h, nullptr, 0, 0, false}, *now_) != Failure::none) return;
   balanced_ = true;
 
   const auto at_start = rule_->value_at(0);
   NVector& shift = scratch_[0];
-  const auto moves = space_.sweep<2>([&](auto& e) {
+  const auto moves = space_.sweep_stages<2>(scheme_.stages, [&](auto& e) {
     const auto stages = e.stages(stages_.displacements);
     const auto move = dot(at_start, stages);
     e.set(shift, move);
     e.add_square(0, move);
-    e.add_square(1, e.abs(e.get(now_->y)) + e.abs(stages[5] - move) * (step.h / h));
+    e.add_square(1, e.abs(e.get(now_->y)) + e.abs(stages[e.count - 1] - move) * (step.h / h));
   });
   if (!(moves[0] > 1e-22 * moves[1])) return;
   space_.combine(1, now_->y, 1, shift, now_->y);

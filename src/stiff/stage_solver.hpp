@@ -1,4 +1,4 @@
-// Solves Newton's system for the six stages of stiff collocation:
+// Solves Newton's system for the stages of stiff collocation:
 //
 //   (A^-2 / h^2 (x) M  -  A^-1 / h (x) D  -  I (x) J) Z = b
 #pragma once
@@ -25,7 +25,7 @@ class StageSolver {
   virtual Failure solve(Parts b) = 0;
 };
 
-// Three complex factorisations with KLU.
+// A complex factorisation for each pair of stages. Their number may change from one setup to the next.
 std::unique_ptr<StageSolver> make_direct_stage_solver(LinearModel& model);
 
 // Flexible GMRES, preconditioned stage by stage with the user's linear solver.

@@ -13,16 +13,16 @@ std::unique_ptr<StageSolver> make_stage_solver(LinearModel& model) {
 }  // namespace
 
 StiffStages::StiffStages(LinearModel& model)
-    : displacements(model.context.space.stages()),
-      velocities(model.context.space.stages()),
-      accelerations(model.context.space.stages()),
-      model_(model),
-      context_(model.context),
-      space_(context_.space),
-      linear_(make_stage_solver(model)),
-      nonlinear_(space_, stage_count, model.callbacks.nonlinear_solver),
-      positions_(space_.stages()),
-      forces_(space_.stages()) {}
+    : model_(model), context_(model.context), space_(context_.space), linear_(make_stage_solver(model)) {}
+
+void StiffStages::resize(std::size_t count) {
+  if (count == count_) return;
+  count_ = 0;
+  for (Stages* stages : {&displacements, &velocities, &accelerations, &positions_, &forces_})
+    space_.provide(*stages, count);
+  nonlinear_.emplace(space_, count, model_.callbacks.nonlinear_solver);
+  count_ = count;
+}
 
 // With exact factors of a linear problem, a second iteration mostly returns rounding errors. Now and then a
 // solve goes on until it stalls, which measures them; the others stop as soon as that level is sure.
@@ -57,19 +57,19 @@ Failure StiffStages::solve(const StiffWeights& weights, const Clock<double>& sta
   Convergence side;
   Convergence& convergence = trial ? convergence_ : side;
   convergence.begin(goal(trial));
-  const Failure failure = nonlinear_.solve(*this, convergence);
+  const Failure failure = nonlinear_->solve(*this, convergence);
   if (failure != Failure::none) {
     convergence.forget_rate();
     return failure;
   }
-  place(nonlinear_.correction(), true);
+  place(nonlinear_->correction(), true);
   if (trial) model_.review(convergence);
   return failure;
 }
 
 void StiffStages::place(Parts x, bool final) {
   const double rate = 1 / h_;
-  space_.sweep([&](auto& e) {
+  space_.sweep_stages(count_, [&](auto& e) {
     const auto z = e.stages(displacements) + e.stages(x);
     const auto velocity = mix(weights_->inverse, z) * rate;
     e.set_stages(velocities, velocity);
@@ -84,28 +84,29 @@ void StiffStages::place(Parts x, bool final) {
 
 void StiffStages::residual(Parts x, Parts out) {
   ++context_.statistics.nonlinear_iterations;
-  context_.statistics.rhs_evaluations += stage_count;
+  context_.statistics.rhs_evaluations += static_cast<std::int64_t>(count_);
   place(x, false);
-  context_.problem.stage_forces(times_, positions_, velocities, forces_);
-  for (std::size_t i = 0; i < stage_count; ++i) {
+  context_.problem.stage_forces(count_, times_, positions_, velocities, forces_);
+  for (std::size_t i = 0; i < count_; ++i) {
     space_.combine(1, model_.mass_times(accelerations[i], out[i]), -1, forces_[i], out[i]);
   }
 }
 
 Setup StiffStages::setup(bool renew) {
   if (renew) model_.mark_stale();
-  constexpr std::size_t middle = 2;
+  const std::size_t middle = count_ / 2 - 1;
   return linear_->setup({times_[middle], positions_[middle], velocities[middle]}, *weights_, h_);
 }
 
 Change StiffStages::measure(Parts update) {
-  const auto sums = space_.sweep<Change::sum_count>([&](auto& e) {
+  const auto sums = space_.sweep_stages<Change::sum_count>(count_, [&](auto& e) {
     const auto weight = e.get(context_.weights.vector());
     const auto change = e.stages(update);
     e.add_squares(Change::of_change, change * weight);
     e.add_squares(Change::of_solution, (e.stages(positions_) + change) * weight);
   });
-  return {root(sums[Change::of_change] / stage_count), root(sums[Change::of_solution] / stage_count)};
+  return {root(sums[Change::of_change] / static_cast<double>(count_)),
+          root(sums[Change::of_solution] / static_cast<double>(count_))};
 }
 
 const StiffStages::Stages* StiffStages::respond(const StiffWeights& weights, double h, const Point& point,
@@ -114,8 +115,9 @@ const StiffStages::Stages* StiffStages::respond(const StiffWeights& weights, dou
   if (&weights != weights_ || h != h_) failure = linear_->setup(point, weights, h).failure;
   weights_ = &weights;
   h_ = h;
-  for (const NVector& stage : forces_) space_.copy(force, stage);
-  if (failure == Failure::none) failure = linear_->solve(forces_);
+  const Parts right = Parts(forces_).first(weights.stages);
+  for (const NVector& stage : right) space_.copy(force, stage);
+  if (failure == Failure::none) failure = linear_->solve(right);
   if (failure == Failure::none) return &forces_;
   h_ = 0;
   return nullptr;

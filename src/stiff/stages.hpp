@@ -31,6 +31,9 @@ class StiffStages final : private ResidualSystem {
   const Stages* respond(const StiffWeights& weights, double h, const Point& point, const NVector& force,
                         Failure& failure);
 
+  // Before the first guess of a solve with this many stages.
+  void resize(std::size_t count);
+
   void forget_rate() { convergence_.forget_rate(); }
 
  private:
@@ -45,7 +48,8 @@ class StiffStages final : private ResidualSystem {
   Context<NVectorSpace>& context_;
   NVectorSpace& space_;
   std::unique_ptr<StageSolver> linear_;
-  NonlinearSolver nonlinear_;
+  std::optional<NonlinearSolver> nonlinear_;
+  std::size_t count_ = 0;  // Of stages.
   Convergence convergence_;
   Stages positions_;
   Stages forces_;

@@ -14,6 +14,7 @@ StiffCollocation::StiffCollocation(LinearModel& model)
       end_acceleration_(space_.vector()) {
   for (NVector& vector : scratch_) vector = space_.vector();
   survey_mass();
+  use(context_.settings.scheme());
 }
 
 void StiffCollocation::start(const NVector& y, const NVector& v, bool continued) {
@@ -39,7 +40,7 @@ double StiffCollocation::initial_rate(const double& /*t*/, const NVector& y, con
 // Each new size costs a factorisation. Halves and doubles of the way to the target recur, and end on it.
 double StiffCollocation::choose(const double& wanted, const double& remaining) {
   const double rung = usable_rung_below(context_.settings, wanted, [&](double h) {
-    return !context_.fit.active() || rules_.find(fitted_nodes(h)) != nullptr;
+    return !context_.fit.active() || rules_.find(scheme_, fitted_nodes(scheme_, h)) != nullptr;
   });
   double longest = rung == rung_below(context_.settings, wanted) ? wanted : rung;
   longest *= 1 + 1e-6;
@@ -70,11 +71,13 @@ double StiffCollocation::growth(double factor) {
 }
 
 // Output between steps takes a side step, and so a factorisation.
-bool StiffCollocation::lands_on_output() const { return model_.stiffness() * last_.h * last_.h > 16; }
+bool StiffCollocation::lands_on_output() const {
+  return model_.matrices.stiffness() * last_.h * last_.h > 16;
+}
 
 Attempt StiffCollocation::attempt(const Step<double>& step) {
   if (!context_.settings.adaptive() && !context_.fit.automatic() &&
-      rules_.find(fitted_nodes(step.h)) == nullptr) {
+      rules_.find(scheme_, fitted_nodes(scheme_, step.h)) == nullptr) {
     context_.fit.refuse(step.h);
   }
   if (step.fresh && !balanced_) balance_massless(step);
@@ -99,7 +102,9 @@ void StiffCollocation::accept(const Step<double>& step) {
 }
 
 Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from) {
-  rule_ = &rules_.find_or_classical(fitted_nodes(leg.h));
+  rule_ = &rules_.find_or_classical(leg.scheme, fitted_nodes(leg.scheme, leg.h));
+  const std::size_t count = leg.scheme.stages;
+  stages_.resize(count);
   // Unresolved modes weigh more in shorter steps as the horizon grows, so it is kept near and left to fade.
   const double h = std::abs(leg.h);
   const double room = std::clamp(context_.settings.rtol / (1e5 * epsilon<double>()), 1.0, 1e4);
@@ -107,11 +112,11 @@ Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from)
 
   // Beyond its own step, a polynomial whose coefficients fall slowly is good for no more than its slope.
   StageMatrix<double> guide = guide_matrix(leg, rule_->nodes);
-  const auto origin = legendre<stage_count>(leg.guide_start);
-  const std::size_t degree = !leg.trial || (decay_ < 0.1 && leg.guide_length < 2.1) ? 5 : 1;
-  for (std::size_t k = 0; k < stage_count; ++k)
+  const auto origin = legendre<most_stages>(leg.guide_start);
+  const std::size_t degree = !leg.trial || (decay_ < 0.1 && leg.guide_length < 2.1) ? count - 1 : 1;
+  for (std::size_t k = 0; k < count; ++k)
     guide[k] = k <= degree ? guide[k].mapped(-origin[k], 1) : Column<double>();
-  space_.sweep([&](auto& e) {
+  space_.sweep_stages(count, [&](auto& e) {
     const auto y = e.get(from.y);
     context_.weights.weigh(e, y, e.get(from.v) * leg.h);
     e.set_stages(stages_.displacements,
@@ -124,12 +129,14 @@ Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from)
 Failure StiffCollocation::cross(const Leg& leg, const State<NVectorSpace>& from, State<NVectorSpace>& to) {
   const Failure failure = solve(leg, from);
   if (failure != Failure::none) return failure;
+  const std::size_t count = leg.scheme.stages;
   const bool has_massless = massless_ != nullptr;
   // Over a sliver of a step, the slope of y is rounding errors, and y' is better left as it was.
   const double trust = std::abs(leg.h) > 2e-7 * horizon_ ? 1 : 0;
-  const auto mean = Column<double>::of([&](std::size_t j) { return rule_->to_legendre[j][0] * leg.h; });
+  const auto mean =
+      Column<double>::of(count, [&](std::size_t j) { return rule_->to_legendre[j][0] * leg.h; });
   const auto at_end = rule_->value_at(1);
-  space_.sweep([&](auto& e) {
+  space_.sweep_stages(count, [&](auto& e) {
     const auto z = e.stages(stages_.displacements);
     if (leg.trial) e.set_stages(*next_polynomial_, mix(rule_->to_legendre, z));
     const auto v = e.get(from.v);
@@ -146,14 +153,15 @@ Failure StiffCollocation::cross(const Leg& leg, const State<NVectorSpace>& from,
 }
 
 void StiffCollocation::sketch(const double& offset, NVector& y, NVector& v) {
-  const auto here = legendre<stage_count>(offset == 0 ? 1 : 1 + offset / last_.h);
-  const auto end = legendre<stage_count>(1.0);
+  const std::size_t count = last_scheme_.stages;
+  const auto here = legendre<most_stages>(offset == 0 ? 1 : 1 + offset / last_.h);
+  const auto end = legendre<most_stages>(1.0);
   const auto slopes_here = legendre_slopes(here);
   const auto slopes_at_end = legendre_slopes(end);
-  const auto rise = Column<double>::of([&](std::size_t k) { return here[k] - end[k]; });
+  const auto rise = Column<double>::of(count, [&](std::size_t k) { return here[k] - end[k]; });
   const auto gain = Column<double>::of(
-      [&](std::size_t k) { return offset == 0 ? 0 : (slopes_here[k] - slopes_at_end[k]) / last_.h; });
-  space_.sweep([&](auto& e) {
+      count, [&](std::size_t k) { return offset == 0 ? 0 : (slopes_here[k] - slopes_at_end[k]) / last_.h; });
+  space_.sweep_stages(count, [&](auto& e) {
     const auto polynomial = e.stages(*polynomial_);
     e.set(y, e.get(now_->y) + dot(rise, polynomial));
     e.set(v, e.get(now_->v) + dot(gain, polynomial));
@@ -169,11 +177,12 @@ Failure StiffCollocation::acceleration(const double& offset, NVector& f) {
     return Failure::none;
   }
   const double h = last_.h;
-  const auto curvatures = legendre_slopes(legendre_slopes(legendre<stage_count>(1 + offset / h)));
-  const auto bend = Column<double>::of([&](std::size_t k) { return curvatures[k] / (h * h); });
+  const std::size_t count = last_scheme_.stages;
+  const auto curvatures = legendre_slopes(legendre_slopes(legendre<most_stages>(1 + offset / h)));
+  const auto bend = Column<double>::of(count, [&](std::size_t k) { return curvatures[k] / (h * h); });
   auto& [result, inertia, imbalance] = scratch_;
-  space_.sweep([&, &a = result](auto& e) { e.set(a, dot(bend, e.stages(*polynomial_))); });
-  const StiffWeights& rule = rules_.find_or_classical(fitted_nodes(h));
+  space_.sweep_stages(count, [&, &a = result](auto& e) { e.set(a, dot(bend, e.stages(*polynomial_))); });
+  const StiffWeights& rule = rules_.find_or_classical(last_scheme_, fitted_nodes(last_scheme_, h));
   const double lag = rule.nodes[0] * h;
   Failure failure = Failure::none;
   for (int correction = 0; correction < 5; ++correction) {

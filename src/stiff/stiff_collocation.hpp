@@ -39,7 +39,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   LinearModel& model_;
   NVectorSpace& space_;
   StiffStages stages_;
-  WeightCache<double, StiffWeights> rules_;
+  RuleCache<double, StiffWeights> rules_;
   const StiffWeights* rule_ = nullptr;  // Of the last solve.
   std::array<NVector, 3> scratch_;
   NVector defect_;  // At the end of the last step.

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <obrechkoff/detail/weights/differences.hpp>
 #include <obrechkoff/detail/weights/hermite.hpp>
+#include <obrechkoff/detail/weights/nonstiff_weights.hpp>
 #include <obrechkoff/detail/weights/stiff_weights.hpp>
 #include <obrechkoff/detail/weights/two_step_weights.hpp>
 #include <sstream>
@@ -53,7 +54,7 @@ TEST(Weights, MatchTheReferenceDigits) {
     const double found = fields[2] == "position" ? weights.position.at(index)
                          : fields[2] == "velocity"
                              ? weights.velocity.at(index)
-                             : CollocationWeights<double>::fitted(nodes).value().nodes[index];
+                             : *RuleCache<double, NonstiffWeights<double>>().find({}, nodes).nodes[index];
     EXPECT_NEAR(found / std::stod(fields[4]), 1, 1e-13) << line;
   }
   EXPECT_GT(rows, 400);
@@ -113,16 +114,22 @@ TEST_P(Fitted, HermiteInterpolationIsExact) {
 }
 
 TEST_P(Fitted, StagesPartIntoEigenvectors) {
-  const auto w = StiffWeights::fitted(nodes().first(3)).value();
-  const Six<double> x{{0.3, -1.0, 0.5, 2.0, -0.7, 0.1}};
-  Six<double> modes = mix(w.to_modes, x);
-  for (std::size_t j = 0; j < 3; ++j) {
-    const auto scaled = w.eigenvalues[j] * std::complex(modes[2 * j], modes[2 * j + 1]);
-    modes.at[2 * j] = scaled.real();
-    modes.at[2 * j + 1] = scaled.imag();
+  for (const std::size_t stages : {2, 4, 6, 8}) {
+    const FittedNodes<double> fit = nodes().first(stages / 2);
+    if (stages < 6 && fit.largest() > 25) continue;  // So few stages have no nodes for so long a step.
+    RuleCache<double, StiffWeights> rules;
+    const StiffWeights* w = rules.find({stages}, fit);
+    ASSERT_NE(w, nullptr) << stages;
+    constexpr std::array values{0.3, -1.0, 0.5, 2.0, -0.7, 0.1, 1.1, -0.4};
+    const StageValues<double> x(stages, [&](std::size_t i) { return values[i]; });
+    const StageValues<double> modes = mix(w->to_modes, x);
+    const StageValues<double> scaled(stages, [&](std::size_t i) {
+      const auto product = w->eigenvalues[i / 2] * std::complex(modes[i - i % 2], modes[i - i % 2 + 1]);
+      return i % 2 == 0 ? product.real() : product.imag();
+    });
+    const StageValues<double> back = mix(w->a, mix(w->from_modes, scaled));
+    for (std::size_t i = 0; i < stages; ++i) EXPECT_NEAR(back[i], x[i], 1e-11) << stages;
   }
-  const Six<double> back = mix(w.a, mix(w.from_modes, modes));
-  for (std::size_t i = 0; i < stage_count; ++i) EXPECT_NEAR(back[i], x[i], 1e-11);
 }
 
 INSTANTIATE_TEST_SUITE_P(Sets, Fitted,

@@ -59,8 +59,9 @@ const NVector& CallbackProblem::without_drift(double t, const NVector& v) {
   return velocity_;
 }
 
-void CallbackProblem::stage_forces(const Column<double>& t, const Stages& y, const Stages& v, Stages& out) {
-  for (std::size_t i = 0; i < stage_count; ++i) force(t[i], y[i], v[i], out[i]);
+void CallbackProblem::stage_forces(std::size_t count, const Column<double>& t, const Stages& y,
+                                   const Stages& v, Stages& out) {
+  for (std::size_t i = 0; i < count; ++i) force(t[i], y[i], v[i], out[i]);
 }
 
 void CallbackProblem::derivatives(const double& t, const double& h, Derivatives& d) {

@@ -28,7 +28,8 @@ class CallbackProblem final : public Problem<NVectorSpace> {
 
   [[nodiscard]] bool damped() const override { return callbacks_.damped_f != nullptr; }
   void force(const double& t, const NVector& y, const NVector& v, NVector& out) override;
-  void stage_forces(const Column<double>& t, const Stages& y, const Stages& v, Stages& out) override;
+  void stage_forces(std::size_t count, const Column<double>& t, const Stages& y, const Stages& v,
+                    Stages& out) override;
 
   // The user's derivatives know nothing of a forcing, which changes all of them.
   [[nodiscard]] bool has_derivatives() const override {

@@ -8,16 +8,16 @@ void SundialsEquationSolver::clear() {
   model_ = nullptr;
 }
 
-void SundialsEquationSolver::configure(Method method, LinearModel* model, SUNNonlinearSolver users) {
+void SundialsEquationSolver::configure(std::size_t parts, LinearModel* model, SUNNonlinearSolver users) {
   clear();
   if (model == nullptr && users == nullptr) return;
-  guess_ = make_block(space_, unknown_parts(method));
+  guess_ = make_block(space_, parts);
   if (model != nullptr) {
     solution_ = space_.vector();
     linear_.emplace(*model);
     model_ = model;
   }
-  nonlinear_.emplace(space_, unknown_parts(method), users);
+  nonlinear_.emplace(space_, parts, users);
 }
 
 Failure SundialsEquationSolver::solve(Equation<NVectorSpace>& equation, Convergence& convergence) {

@@ -10,7 +10,9 @@
 namespace obrechkoff::detail {
 
 // The parts of the unknown of a method's own equation.
-constexpr std::size_t unknown_parts(Method method) { return method == Method::two_step ? 2 : stage_count; }
+inline std::size_t unknown_parts(const Settings<double>& settings) {
+  return settings.method == Method::two_step ? 2 : settings.scheme().stages;
+}
 
 class SundialsEquationSolver final : public EquationSolver<NVectorSpace>, private ResidualSystem {
  public:
@@ -18,7 +20,7 @@ class SundialsEquationSolver final : public EquationSolver<NVectorSpace>, privat
 
   // Gives the method's own equation to Newton's method, if there is a model, or to the user's solver. The
   // two-step method's collocation steps always converge without either.
-  void configure(Method method, LinearModel* model, SUNNonlinearSolver users);
+  void configure(std::size_t parts, LinearModel* model, SUNNonlinearSolver users);
   void clear();
 
   [[nodiscard]] bool is_plain(Equation<NVectorSpace>& equation) const override {

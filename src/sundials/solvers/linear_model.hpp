@@ -7,9 +7,7 @@
 #include <obrechkoff/detail/methods/convergence.hpp>
 #include <obrechkoff/detail/methods/stepper.hpp>
 
-#include "sparse/pencil.hpp"
-#include "sundials/problem/callbacks.hpp"
-#include "sundials/vectors/nvector_space.hpp"
+#include "sundials/solvers/model_matrices.hpp"
 
 namespace obrechkoff::detail {
 
@@ -26,7 +24,7 @@ struct Point {
   const NVector& v;
 };
 
-class LinearModel {
+class LinearModel : public ExpansionPoint {
  public:
   LinearModel(Context<NVectorSpace>& integration, const Callbacks& attached, LinearStatistics& counters);
 
@@ -34,11 +32,7 @@ class LinearModel {
   const Callbacks& callbacks;
   LinearStatistics& statistics;
 
-  // Where the model was last formed.
-  double t = 0;
-  NVector y;
-  NVector v;
-  NVector f;
+  ModelMatrices matrices;
 
   [[nodiscard]] bool has_matrices() const { return callbacks.jacobian != nullptr; }
   [[nodiscard]] bool damped() const { return callbacks.damped_f != nullptr; }
@@ -53,13 +47,6 @@ class LinearModel {
   // processes.
   Failure move_to(const Point& point);
 
-  // Only for stock matrices. The version changes with the pattern.
-  [[nodiscard]] const Pencil& pencil() const { return pencil_; }
-  [[nodiscard]] std::int64_t pattern_version() const { return pattern_version_; }
-
-  // The largest |J_ii| / M_ii, about the square of the highest frequency; 0 without matrices.
-  [[nodiscard]] double stiffness() const { return stiffness_; }
-
   // out = J x + D xp. Without damping, xp is not read.
   void jacobian_times(const NVector& x, const NVector& xp, NVector& out);
 
@@ -67,25 +54,8 @@ class LinearModel {
   const NVector& mass_times(const NVector& x, const NVector& out);
 
  private:
-  Failure evaluate_matrices();
-  bool call_jacobian();
-  void take_differences(const SparseMatrix& pattern, bool of_velocity);
-  bool overstates_slope();
-  void estimate_stiffness();
-
   NVectorSpace& space_;
   std::array<NVector, 3> scratch_;
-  std::optional<SparseMatrix> mass_by_rows_;
-  SparseMatrix jacobian_;
-  SparseMatrix damping_;
-  std::vector<std::vector<int>> jacobian_groups_;
-  std::vector<std::vector<int>> damping_groups_;
-  Pencil pencil_;
-  std::int64_t pattern_version_ = 0;
-  double stiffness_ = 0;
-  std::array<double, 2> extents_{};  // Of y and v, for difference products.
-  double typical_mass_ = 1;
-  bool checked_ = false;
   bool stale_ = true;
   int age_ = 0;
 };

@@ -101,8 +101,8 @@ Setup ShiftedSolver::setup(const Point& point, double gamma, double delta) {
 
 void ShiftedSolver::assemble() {
   if (is_stock_matrix(matrix_.get())) {
-    SparseMatrix shifted{model_.pencil().pattern(), {}};
-    model_.pencil().combine({1.0, -delta_, -gamma_}, shifted.values);
+    SparseMatrix shifted{model_.matrices.pencil().pattern(), {}};
+    model_.matrices.pencil().combine({1.0, -delta_, -gamma_}, shifted.values);
     write_matrix(shifted, matrix_.get());
   } else if (SUNMatCopy(callbacks_.jacobian, matrix_.get()) != 0 ||
              SUNMatScaleAddI(-gamma_, matrix_.get()) != 0) {
@@ -116,7 +116,8 @@ Failure ShiftedSolver::factor() {
   connect();
   const auto attempt = [&] {
     // KLU notices neither a new pattern nor that its old pivots have become zero.
-    if (std::exchange(initialised_pattern_, model_.pattern_version()) != model_.pattern_version()) {
+    if (std::exchange(initialised_pattern_, model_.matrices.pattern_version()) !=
+        model_.matrices.pattern_version()) {
       if (const int flag = SUNLinSolInitialize(solver_); flag != 0) {
         initialised_pattern_ = -1;
         space_.faults.note_fatal(OBR_LINIT_FAIL, message("SUNLinSolInitialize returned ", flag).c_str());
@@ -128,7 +129,7 @@ Failure ShiftedSolver::factor() {
     return flag;
   };
   space_.faults.run(factor_routine, model_.t, [&] {
-    const bool first = initialised_pattern_ != model_.pattern_version();
+    const bool first = initialised_pattern_ != model_.matrices.pattern_version();
     int flag = attempt();
     if (id_of(solver_) == SUNLINEARSOLVER_KLU) {
       if (flag != 0 && !first) flag = attempt();
@@ -183,7 +184,7 @@ void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x
   if (scales) SUNLinSolSetScalingVectors(solver_, weights, weights);
   const double to_tolerance = reduction * std::sqrt(length_);
   const auto measure = [&](std::span<const NVector> vectors) {
-    std::array<double, stage_count> squares{};
+    std::array<double, most_stages> squares{};
     for (std::size_t i = 0; i < vectors.size(); ++i) {
       squares[i] = space_.partial_sweep<1>([&](auto& e) {
         const auto value = e.get(vectors[i]);

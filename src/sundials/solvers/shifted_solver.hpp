@@ -25,7 +25,7 @@ class ShiftedSolver {
   // faults.
   void solve(const NVector& b, const NVector& x, double reduction) { solve({&b, 1}, {&x, 1}, reduction); }
 
-  // Up to six systems, whose norms share one reduction.
+  // A system for each stage, whose norms share one reduction.
   void solve(std::span<const NVector> b, std::span<const NVector> x, double reduction);
 
   // The preconditioner of an iterative solver alone, which takes no reduction.

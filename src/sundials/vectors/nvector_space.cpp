@@ -103,10 +103,10 @@ NVector NVectorSpace::vector() {
   return {std::move(handle), data};
 }
 
-NVectorSpace::Stages NVectorSpace::stages() {
-  Stages stages;
-  for (Vector& stage : stages) stage = vector();
-  return stages;
+void NVectorSpace::provide(Stages& stages, std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    if (stages[i] == nullptr) stages[i] = vector();
+  }
 }
 
 NVector NVectorSpace::borrow(N_Vector vector, const char* name) const {

@@ -29,7 +29,7 @@ class NVectorSpace {
  public:
   using Real = double;
   using Vector = NVector;
-  using Stages = std::array<NVector, stage_count>;
+  using Stages = std::array<NVector, most_stages>;
 
   explicit NVectorSpace(N_Vector prototype);
   NVectorSpace(const NVectorSpace&) = delete;
@@ -40,7 +40,8 @@ class NVectorSpace {
 
   // Zero.
   Vector vector();
-  Stages stages();
+  // Makes room for `count` stages, and keeps those that there are.
+  void provide(Stages& stages, std::size_t count);
 
   // A vector of the user's, after checking that it is like ours.
   [[nodiscard]] Vector borrow(N_Vector vector, const char* name) const;
@@ -77,8 +78,8 @@ class NVectorSpace {
   // The two halves of a sweep, so that the sums of several can share one reduction.
   template <std::size_t Sums, class Formula>
   std::array<double, Sums> partial_sweep(const Formula& formula) {
-    return operations_ ? sweep_by_operations<Sums>(formula)
-                       : sweep_contiguous<double, Sums>(local_size_, threads_, formula);
+    return operations_ ? sweep_by_operations<Sums>(NoStages(), formula)
+                       : sweep_contiguous<double, Sums>(local_size_, threads_, NoStages(), formula);
   }
 
   void total(std::span<double> sums) {
@@ -88,8 +89,13 @@ class NVectorSpace {
   }
 
   template <std::size_t Sums = 0, class Formula>
-  std::array<double, Sums> sweep_stages(const Formula& formula) {
-    return sweep<Sums>(formula);
+  std::array<double, Sums> sweep_stages(std::size_t count, const Formula& formula) {
+    std::array<double, Sums> sums =
+        operations_ ? sweep_by_operations<Sums>(count, formula) : with_fixed_count(count, [&](auto fixed) {
+          return sweep_contiguous<double, Sums>(local_size_, threads_, fixed, formula);
+        });
+    if constexpr (Sums > 0) total(sums);
+    return sums;
   }
 
   void copy(const Vector& from, const Vector& to);
@@ -102,9 +108,10 @@ class NVectorSpace {
   double norm(const Vector& x, const Vector& weights);
 
  private:
-  template <std::size_t Sums, class Formula>
-  [[gnu::noinline, gnu::cold]] std::array<double, Sums> sweep_by_operations(const Formula& formula) {
-    OperationsElement<Sums> e(*operations_);
+  template <std::size_t Sums, class Count, class Formula>
+  [[gnu::noinline, gnu::cold]] std::array<double, Sums> sweep_by_operations(Count count,
+                                                                            const Formula& formula) {
+    auto e = with_stages(OperationsElement<Sums>(*operations_), count);
     formula(e);
     return e.sums;
   }

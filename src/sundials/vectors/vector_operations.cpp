@@ -13,8 +13,9 @@ Term::Term(VectorOperations& operations, std::size_t slot, double scale)
 
 Term& Term::operator=(const Term& other) {
   if (this == &other) return *this;
-  ++operations_->slots_[other.slot_].users;
-  --operations_->slots_[slot_].users;
+  if (other.operations_ != nullptr) ++other.operations_->slots_[other.slot_].users;
+  release();
+  operations_ = other.operations_;
   slot_ = other.slot_;
   scale_ = other.scale_;
   return *this;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <obrechkoff/detail/vector/stage_values.hpp>
+
 #include <vector>
 
 #include "sundials/vectors/handles.hpp"
@@ -14,9 +14,10 @@ class VectorOperations {
   // A whole vector times a number, in the place of one component.
   class Term {
    public:
-    Term(const Term& other) : Term(*other.operations_, other.slot_, other.scale_) {}
+    Term() = default;  // Only to be assigned to.
+    Term(const Term& other) { *this = other; }
     Term& operator=(const Term& other);
-    ~Term() { --operations_->slots_[slot_].users; }
+    ~Term() { release(); }
 
     Term operator+(const Term& other) const { return operations_->sum(*this, 1, other); }
     Term operator-(const Term& other) const { return operations_->sum(*this, -1, other); }
@@ -29,9 +30,13 @@ class VectorOperations {
     Term(VectorOperations& operations, std::size_t slot, double scale);
     [[nodiscard]] N_Vector vector() const { return operations_->slots_[slot_].view; }
 
-    VectorOperations* operations_;
-    std::size_t slot_;
-    double scale_;
+    void release() const {
+      if (operations_ != nullptr) --operations_->slots_[slot_].users;
+    }
+
+    VectorOperations* operations_ = nullptr;
+    std::size_t slot_ = 0;
+    double scale_ = 0;
   };
 
   // With `local`, sums cover this process alone and are not divided by the length.
@@ -70,7 +75,7 @@ class VectorOperations {
 };
 
 template <std::size_t Sums>
-struct OperationsElement : SeparateStages<OperationsElement<Sums>> {
+struct OperationsElement {
   using Value = VectorOperations::Term;
 
   explicit OperationsElement(VectorOperations& vectors) : operations(vectors) {}

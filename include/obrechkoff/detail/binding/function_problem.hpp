@@ -66,16 +66,18 @@ class FunctionProblem final : public SpanProblem<Real> {
     call_force(f_, t, y.data(), v.data(), out.data(), size());
   }
 
-  void stage_forces(const Column<Real>& t, const Stages& y, const Stages& v, Stages& out) override {
+  void stage_forces(std::size_t count, const Column<Real>& t, const Stages& y, const Stages& v,
+                    Stages& out) override {
     if constexpr (takes_lanes) {
       if (this->space.interleaved()) {
         const auto disagreements = lane_disagreements.load(std::memory_order_relaxed);
         call_on_lanes(Lanes::load(t.at.data()), y.lanes.data(), v.lanes.data(), out.lanes.data());
-        if (lane_disagreements.load(std::memory_order_relaxed) != disagreements) stage_by_stage(t, y, v, out);
+        if (lane_disagreements.load(std::memory_order_relaxed) != disagreements)
+          stage_by_stage(count, t, y, v, out);
         return;
       }
     }
-    for (std::size_t i = 0; i < stage_count; ++i) force(t[i], y[i], v[i], out[i]);
+    for (std::size_t i = 0; i < count; ++i) force(t[i], y[i], v[i], out[i]);
   }
 
   void derivatives([[maybe_unused]] const Real& t, [[maybe_unused]] const Real& h,
@@ -99,16 +101,21 @@ class FunctionProblem final : public SpanProblem<Real> {
   }
 
   // f branched on a value on which the stages differ.
-  void stage_by_stage(const Column<Real>& t, const Stages& y, const Stages& v, Stages& out) {
+  void stage_by_stage(std::size_t count, const Column<Real>& t, const Stages& y, const Stages& v,
+                      Stages& out) {
     const std::size_t n = size();
     single_.resize(3 * n);
-    for (std::size_t stage = 0; stage < stage_count; ++stage) {
+    for (std::size_t stage = 0; stage < count; ++stage) {
       for (std::size_t i = 0; i < n; ++i) {
         single_[i] = y.lanes[i].spread(stage);
         if (damped()) single_[n + i] = v.lanes[i].spread(stage);
       }
       call_on_lanes(Lanes(t[stage]), single_.data(), single_.data() + n, single_.data() + 2 * n);
-      for (std::size_t i = 0; i < n; ++i) out.lanes[i].set(stage, single_[2 * n + i][0]);
+      // The later lanes too, so that the spare ones repeat the last stage.
+      for (std::size_t i = 0; i < n; ++i) {
+        for (std::size_t lane = stage; lane < Lanes::count; ++lane)
+          out.lanes[i].set(lane, single_[2 * n + i][0]);
+      }
     }
   }
 

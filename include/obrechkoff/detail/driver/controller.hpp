@@ -12,8 +12,8 @@ class StepController {
 
   // `trend` is how the longest allowed step has changed. A fall is expected to go on (Gustafsson's predictive
   // factor), which sees a close approach coming. A rise may only be the estimate passing through zero.
-  double after_success(double error, double size) {
-    const double reserve = margin(error);
+  double after_success(double error, int order, double size) {
+    const double reserve = margin(error, order);
     safety_ = std::min(most_safety, safety_ + safety_gained);
     double factor = safety_ * reserve;
     if (last_allowed_ > 0) {
@@ -26,9 +26,9 @@ class StepController {
   }
 
   // Each rejection makes the steps that follow more cautious, until about one in twenty fails.
-  double after_rejection(double error) {
+  double after_rejection(double error, int order) {
     safety_ = std::max(least_safety, safety_ - safety_lost);
-    return std::clamp(safety_ * margin(error), deepest_cut, most_safety);
+    return std::clamp(safety_ * margin(error, order), deepest_cut, most_safety);
   }
 
  private:
@@ -45,8 +45,9 @@ class StepController {
   static constexpr double most_reserve = 9;
 
   // Single precision is plenty, and faster.
-  static double margin(double error) {
-    return std::pow(static_cast<float>(std::clamp(error, 1e-30, 1e30)), -1.0F / 13);
+  static double margin(double error, int order) {
+    return std::pow(static_cast<float>(std::clamp(error, 1e-30, 1e30)),
+                    -1.0F / static_cast<float>(order + 1));
   }
 
   double safety_ = most_safety;

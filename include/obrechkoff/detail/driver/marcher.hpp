@@ -139,7 +139,7 @@ class Marcher {
                         size),
                 true);
       }
-      wanted_ = size * (inaccurate                 ? controller_.after_rejection(attempt.error)
+      wanted_ = size * (inaccurate ? controller_.after_rejection(attempt.error, stepper->order())
                         : failures > mild_failures ? deep_cut
                                                    : failure_cut);
       // Where f is rough the error falls far more slowly than the order promises.
@@ -221,7 +221,7 @@ class Marcher {
     divergences_.note(false);
     if (crossed_jump_ && length(size) > clear_of_jump * shortest()) crossed_jump_ = false;
 
-    const double factor = controller_.after_success(attempt.error, length(size));
+    const double factor = controller_.after_success(attempt.error, stepper->order(), length(size));
     const Real next = size * stepper->growth(retried ? std::min(factor, 1.0) : factor);
     // A step that was cut short says little about how long the next may be.
     const bool cut_short = step.end.residue == 0 && size < much_shorter * wanted_;

@@ -29,7 +29,8 @@ class Problem {
   // Whether f depends on y'. If not, the velocities that `force` and `stage_forces` get are not read.
   [[nodiscard]] virtual bool damped() const = 0;
   virtual void force(const Real& t, const Vector& y, const Vector& v, Vector& out) = 0;
-  virtual void stage_forces(const Column<Real>& t, const Stages& y, const Stages& v, Stages& out) = 0;
+  virtual void stage_forces(std::size_t count, const Column<Real>& t, const Stages& y, const Stages& v,
+                            Stages& out) = 0;
 
   // Fills d[2] ... d[7] from d[0] and d[1], with d[k] = h^k y^(k). Only called if the problem has
   // derivatives.

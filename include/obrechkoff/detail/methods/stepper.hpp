@@ -126,6 +126,9 @@ class Stepper {
   // Whether steps should end on output times, because output between them would cost more.
   [[nodiscard]] virtual bool lands_on_output() const { return false; }
 
+  // Of the last attempt. Its local error is of one order more.
+  [[nodiscard]] virtual int order() const = 0;
+
   virtual Attempt attempt(const Step<Real>& step) = 0;
   virtual void accept(const Step<Real>& step) = 0;
 

@@ -1,4 +1,4 @@
-// The six collocation stages as one number, so that a single call of a templated f evaluates them all in
+// The collocation stages as one number, so that a single call of a templated f evaluates them all in
 // SIMD.
 #pragma once
 
@@ -19,14 +19,14 @@ namespace obrechkoff::detail {
 // threads; another integrator's increment only costs a needless repeat.
 inline std::atomic<unsigned long> lane_disagreements{0};
 
-// Eight doubles in memory. Entries 6 and 7 repeat lane 5, so they raise no exception and take no slow path of
-// their own.
+// Eight doubles. With fewer stages, the spare lanes repeat the last, so that they raise no exception and take
+// no slow path of their own.
 template <std::size_t Width>
 class BasicLanes : public Scalar<BasicLanes<Width>, double> {
   using P = Pack<Width>;
 
  public:
-  static constexpr std::size_t count = 6;
+  static constexpr std::size_t count = 8;
 
   BasicLanes() = default;
   template <ConstantFor<double> U>
@@ -41,18 +41,10 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
   }
 
   double operator[](std::size_t i) const { return packs_[i / Width][i % Width]; }
-  void set(std::size_t i, double x) {
-    const std::size_t last = i == count - 1 ? 7 : i;
-    for (; i <= last; ++i) packs_[i / Width][i % Width] = x;
-  }
+  void set(std::size_t i, double x) { packs_[i / Width][i % Width] = x; }
   BasicLanes spread(std::size_t i) const { return (*this)[i]; }
-  double sum() const {
-    const BasicLanes& x = *this;
-    return (x[0] + x[2] + x[4]) + (x[1] + x[3] + x[5]);
-  }
-
   double value() const {
-    // Bits are compared, so that six NaNs agree.
+    // Bits are compared, so that NaNs agree.
     return std::bit_cast<double>(
         agreed([this](std::size_t i) { return std::bit_cast<std::uint64_t>((*this)[i]); }));
   }
@@ -122,22 +114,25 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
   }
 
  private:
-  static constexpr std::size_t stored = 8 / Width, computed = (count + Width - 1) / Width;
+  static constexpr std::size_t stored = count / Width;
 
   template <class Operation, class... Arguments>
   static BasicLanes by_pack(Operation operation, const Arguments&... x) {
     BasicLanes r;
 #pragma GCC unroll 4
-    for (std::size_t p = 0; p < computed; ++p) r.packs_[p] = operation(x.packs_[p]...);
-    if constexpr (computed < stored) r.packs_[computed] = r[count - 1] - P{};
+    for (std::size_t p = 0; p < stored; ++p) r.packs_[p] = operation(x.packs_[p]...);
+
     return r;
   }
 
   template <class Function, class... Arguments>
   static BasicLanes by_lane(Function function, const Arguments&... x) {
-    double results[8];
-    for (std::size_t i = 0; i < count; ++i) results[i] = function(x[i]...);
-    results[6] = results[7] = results[5];
+    double results[count];
+    for (std::size_t i = 0; i < count; ++i) {
+      const bool repeated =
+          i > 0 && ((std::bit_cast<std::uint64_t>(x[i]) == std::bit_cast<std::uint64_t>(x[i - 1])) && ...);
+      results[i] = repeated ? results[i - 1] : function(x[i]...);
+    }
     return load(results);
   }
 
@@ -153,7 +148,7 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
 
   bool all_within(double low, double high) const {
     auto inside = (packs_[0] >= low) & (packs_[0] <= high);
-    for (std::size_t p = 1; p < computed; ++p) inside &= (packs_[p] >= low) & (packs_[p] <= high);
+    for (std::size_t p = 1; p < stored; ++p) inside &= (packs_[p] >= low) & (packs_[p] <= high);
     std::int64_t all = -1;
     for (std::size_t i = 0; i < Width; ++i) all &= inside[i];
     return all != 0;

@@ -13,23 +13,28 @@
 
 namespace obrechkoff::detail {
 
-// An element whose six stages lie side by side in memory.
-template <std::size_t Sums>
+// An element whose stages lie side by side in memory.
+template <std::size_t Sums, class Count>
 struct LanesElement : Element<double, 1, Sums> {
+  using Values = StageLanes<Count>;
+
+  Count count;
   std::array<Lanes, Sums> lane_sums{};
   std::array<bool, Sums> used{};
 
   template <class Stages>
-  [[nodiscard]] const Lanes& stages(const Stages& from) const {
-    return from.lanes[this->index];
+  [[nodiscard]] Values stages(const Stages& from) const {
+    return {from.lanes[this->index], count};
   }
   template <class Stages>
-  void set_stages(Stages& to, const Lanes& x) const {
-    to.lanes[this->index] = x;
+  void set_stages(Stages& to, const Values& x) const {
+    to.lanes[this->index] = x.lanes;
   }
-  static Lanes outer(const Column<double>& column, double x) { return Lanes::load(column.at.data()) * x; }
-  void add_squares(std::size_t sum, const Lanes& x) {
-    lane_sums[sum] += x * x;
+  [[nodiscard]] Values outer(const Column<double>& column, double x) const {
+    return {Lanes::load(column.at.data()) * x, count};
+  }
+  void add_squares(std::size_t sum, const Values& x) {
+    lane_sums[sum] += x.lanes * x.lanes;
     used[sum] = true;
   }
 };
@@ -59,12 +64,12 @@ class ContiguousSpace {
     Real* data_ = nullptr;
   };
 
-  // Holds either six vectors or, in an interleaved space, lanes.
-  struct Stages : std::array<Vector, stage_count> {
+  // Holds either a vector for each stage or, in an interleaved space, lanes.
+  struct Stages : std::array<Vector, most_stages> {
     std::vector<Lanes> lanes;
   };
 
-  // Lanes let one call of f serve all six stages, but waste a quarter of the cache and leave the sweeps
+  // Lanes let one call of f serve all stages, but take more of the cache and leave the sweeps
   // unthreaded.
   ContiguousSpace(std::size_t size, bool force_takes_lanes)
       : size_(size), share_(Real(1) / Real(size)), interleaved_(force_takes_lanes && size <= 4096) {}
@@ -77,39 +82,41 @@ class ContiguousSpace {
   // set.
   Vector vector() { return {size_, size_ < 512 ? 0 : line * (3 * made_++ % 64), threads_}; }
 
-  Stages stages() {
-    Stages stages;
-    if (interleaved_) {
-      stages.lanes.resize(size_);
-    } else {
-      for (Vector& stage : stages) stage = vector();
+  // Makes room for `count` stages, and keeps those that there are.
+  void provide(Stages& stages, std::size_t count) {
+    if (interleaved_) return stages.lanes.resize(size_);
+    for (std::size_t i = 0; i < count; ++i) {
+      if (stages[i].data() == nullptr) stages[i] = vector();
     }
-    return stages;
   }
 
   template <std::size_t Sums = 0, class Formula>
   std::array<Real, Sums> sweep(const Formula& formula) const {
-    return means(sweep_contiguous<Real, Sums>(size_, threads_, formula));
+    return means(sweep_contiguous<Real, Sums>(size_, threads_, NoStages(), formula));
   }
 
   template <std::size_t Sums = 0, class Formula>
-  std::array<Real, Sums> sweep_stages(const Formula& formula) const {
+  std::array<Real, Sums> sweep_stages(std::size_t count, const Formula& formula) const {
     if constexpr (std::is_same_v<Real, double>) {
-      if (interleaved_) return means(sweep_lanes<Sums>(formula));
+      return means(with_fixed_count(count, [&](auto fixed) {
+        return interleaved_ ? sweep_lanes<Sums>(fixed, formula)
+                            : sweep_contiguous<Real, Sums>(size_, threads_, fixed, formula);
+      }));
+    } else {
+      return means(sweep_contiguous<Real, Sums>(size_, threads_, count, formula));
     }
-    return sweep<Sums>(formula);
   }
 
  private:
   static constexpr std::size_t line = std::is_same_v<Real, double> ? 8 : 0;
 
-  template <std::size_t Sums, class Formula>
-  [[gnu::flatten]] std::array<double, Sums> sweep_lanes(const Formula& formula) const {
-    LanesElement<Sums> e;
+  template <std::size_t Sums, class Count, class Formula>
+  [[gnu::flatten]] std::array<double, Sums> sweep_lanes(Count count, const Formula& formula) const {
+    LanesElement<Sums, Count> e{{}, count};
     const std::size_t size = size_;
     for (; e.index < size; ++e.index) formula(e);
     for (std::size_t k = 0; k != Sums; ++k) {
-      if (e.used[k]) e.sums[k] += e.lane_sums[k].sum();
+      if (e.used[k]) e.sums[k] += StageLanes<Count>{e.lane_sums[k], count}.sum();
     }
     return e.sums;
   }

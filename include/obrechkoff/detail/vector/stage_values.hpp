@@ -1,27 +1,65 @@
-// One component's values at the six collocation stages, and the 6 x 6 matrices that mix them.
+// One component's values at the stages of a collocation step, and the matrices that mix them.
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <obrechkoff/detail/numbers/lanes.hpp>
 #include <type_traits>
+#include <utility>
 
 namespace obrechkoff::detail {
 
-inline constexpr std::size_t stage_count = 6;
+inline constexpr std::size_t most_stages = Lanes::count;
+
+// A count of stages is a std::size_t, or this where the loops should unroll.
+template <std::size_t Count>
+using FixedCount = std::integral_constant<std::size_t, Count>;
+
+// Only the orders at which the arithmetic on the stages is much of a step get code of their own.
+template <class Work>
+auto with_fixed_count(std::size_t count, const Work& work) {
+  if (count == 6) return work(FixedCount<6>());
+  if (count == 8) return work(FixedCount<8>());
+  return work(count);
+}
+
+template <class Body>
+void each_stage(std::size_t count, const Body& body) {
+  for (std::size_t i = 0; i < count; ++i) body(i);
+}
+
+template <std::size_t Count, class Body>
+void each_stage(FixedCount<Count> /*count*/, const Body& body) {
+  [&]<std::size_t... Stage>(std::index_sequence<Stage...>) { (body(Stage), ...); }
+  (std::make_index_sequence<Count>());
+}
+
+// The sum of term(i) over an even count, in two chains that do not wait for each other.
+template <class Count, class Term>
+auto sum_of_stages(Count count, const Term& term) {
+  const std::size_t half = count / 2;
+  auto first = term(0);
+  auto second = term(half);
+  each_stage(count, [&](std::size_t i) {
+    if (i == 0 || i >= half) return;
+    first = first + term(i);
+    second = second + term(half + i);
+  });
+  return first + second;
+}
 
 // A number for each stage, padded with copies of the last so that it loads as Lanes.
 template <class Real>
 struct alignas(64) Column {
-  std::array<Real, 8> at{};
+  std::array<Real, most_stages> at{};
 
   const Real& operator[](std::size_t stage) const { return at[stage]; }
 
   template <class Entry>
-  static Column of(Entry entry) {
+  static Column of(std::size_t count, Entry entry) {
     Column column;
-    for (std::size_t i = 0; i < stage_count; ++i) column.at[i] = static_cast<Real>(entry(i));
-    column.at[6] = column.at[7] = column.at[5];
+    for (std::size_t i = 0; i < most_stages; ++i)
+      column.at[i] = i < count ? static_cast<Real>(entry(i)) : column.at[count - 1];
     return column;
   }
 
@@ -34,93 +72,118 @@ struct alignas(64) Column {
 };
 
 template <class Real>
-using StageMatrix = std::array<Column<Real>, stage_count>;
+using StageMatrix = std::array<Column<Real>, most_stages>;
 
 // entry(i, j) is the element in row i and column j.
 template <class Real, class Entry>
-StageMatrix<Real> stage_matrix(Entry entry) {
+StageMatrix<Real> stage_matrix(std::size_t count, Entry entry) {
   StageMatrix<Real> matrix;
-  for (std::size_t j = 0; j < stage_count; ++j) {
-    matrix[j] = Column<Real>::of([&](std::size_t i) { return entry(i, j); });
-  }
+  for (std::size_t j = 0; j < count; ++j)
+    matrix[j] = Column<Real>::of(count, [&](std::size_t i) { return entry(i, j); });
   return matrix;
 }
 
 // Where each stage is a vector of its own, this stands in for Lanes.
-template <class Value>
-struct Six {
-  std::array<Value, stage_count> at;
-
-  const Value& operator[](std::size_t stage) const { return at[stage]; }
-
+template <class Value, class Count = std::size_t>
+class StageValues {
+ public:
   template <class Entry>
-  static Six of(Entry entry) {
-    return {{entry(0), entry(1), entry(2), entry(3), entry(4), entry(5)}};
+  StageValues(Count count, const Entry& entry) : count_(count) {
+    each_stage(count, [&](std::size_t i) { at_[i] = entry(i); });
   }
 
-  friend Six operator+(const Six& a, const Six& b) {
-    return of([&](std::size_t i) { return a[i] + b[i]; });
+  const Value& operator[](std::size_t stage) const { return at_[stage]; }
+
+  friend StageValues operator+(const StageValues& a, const StageValues& b) {
+    return {a.count_, [&](std::size_t i) { return a[i] + b[i]; }};
   }
-  friend Six operator-(const Six& a, const Six& b) {
-    return of([&](std::size_t i) { return a[i] - b[i]; });
+  friend StageValues operator-(const StageValues& a, const StageValues& b) {
+    return {a.count_, [&](std::size_t i) { return a[i] - b[i]; }};
   }
-  friend Six operator+(const Six& a, const Value& b) {
-    return of([&](std::size_t i) { return a[i] + b; });
+  friend StageValues operator+(const StageValues& a, const Value& b) {
+    return {a.count_, [&](std::size_t i) { return a[i] + b; }};
   }
   template <class Factor>
-  friend Six operator*(const Six& a, const Factor& b) {
-    return of([&](std::size_t i) { return a[i] * b; });
-  }
-};
-
-template <class Real, class Value>
-Value dot(const Column<Real>& row, const Six<Value>& x) {
-  return (x[0] * row[0] + x[1] * row[1] + x[2] * row[2]) + (x[3] * row[3] + x[4] * row[4] + x[5] * row[5]);
-}
-
-inline double dot(const Column<double>& row, const Lanes& x) {
-  return (Lanes::load(row.at.data()) * x).sum();
-}
-
-template <class Real, class Value>
-Six<Value> mix(const StageMatrix<Real>& m, const Six<Value>& x) {
-  return Six<Value>::of([&](std::size_t i) {
-    return (x[0] * m[0][i] + x[1] * m[1][i] + x[2] * m[2][i]) +
-           (x[3] * m[3][i] + x[4] * m[4][i] + x[5] * m[5][i]);
-  });
-}
-
-inline Lanes mix(const StageMatrix<double>& m, const Lanes& x) {
-  const auto term = [&](std::size_t j) { return Lanes::load(m[j].at.data()) * x.spread(j); };
-  return (term(0) + term(1) + term(2)) + (term(3) + term(4) + term(5));
-}
-
-// The stage operations of an element whose stages are separate vectors.
-template <class Element>
-struct SeparateStages {
-  template <class Stages>
-  auto stages(const Stages& from) {
-    return Six<typename Element::Value>::of([&](std::size_t i) { return self().get(from[i]); });
+  friend StageValues operator*(const StageValues& a, const Factor& b) {
+    return {a.count_, [&](std::size_t i) { return a[i] * b; }};
   }
 
-  template <class Stages, class Value>
-  void set_stages(Stages& to, const Six<Value>& x) {
-    for (std::size_t i = 0; i < stage_count; ++i) self().set(to[i], x[i]);
+  template <class Real>
+  friend Value dot(const Column<Real>& row, const StageValues& x) {
+    return sum_of_stages(x.count_, [&](std::size_t j) { return x[j] * row[j]; });
   }
 
-  template <class Real, class Value>
-  static Six<Value> outer(const Column<Real>& column, const Value& x) {
-    return Six<Value>::of([&](std::size_t i) { return x * column[i]; });
-  }
-
-  // Adds the squares of all six stages.
-  template <class Value>
-  void add_squares(std::size_t sum, const Six<Value>& x) {
-    for (std::size_t i = 0; i < stage_count; ++i) self().add_square(sum, x[i]);
+  template <class Real>
+  friend StageValues mix(const StageMatrix<Real>& m, const StageValues& x) {
+    return {x.count_, [&](std::size_t i) {
+              return sum_of_stages(x.count_, [&](std::size_t j) { return x[j] * m[j][i]; });
+            }};
   }
 
  private:
-  Element& self() { return static_cast<Element&>(*this); }
+  std::array<Value, most_stages> at_{};
+  Count count_;
+};
+
+// The same operations on stages that lie side by side.
+template <class Count>
+struct StageLanes {
+  Lanes lanes;
+  Count count;
+
+  double operator[](std::size_t stage) const { return lanes[stage]; }
+
+  friend StageLanes operator+(const StageLanes& a, const StageLanes& b) {
+    return {a.lanes + b.lanes, a.count};
+  }
+  friend StageLanes operator-(const StageLanes& a, const StageLanes& b) {
+    return {a.lanes - b.lanes, a.count};
+  }
+  friend StageLanes operator+(const StageLanes& a, double b) { return {a.lanes + b, a.count}; }
+  friend StageLanes operator*(const StageLanes& a, double b) { return {a.lanes * b, a.count}; }
+
+  [[nodiscard]] double sum() const {
+    return sum_of_stages(count, [&](std::size_t i) { return lanes[i]; });
+  }
+
+  friend double dot(const Column<double>& row, const StageLanes& x) {
+    return StageLanes{Lanes::load(row.at.data()) * x.lanes, x.count}.sum();
+  }
+
+  friend StageLanes mix(const StageMatrix<double>& m, const StageLanes& x) {
+    return {sum_of_stages(x.count,
+                          [&](std::size_t j) { return Lanes::load(m[j].at.data()) * x.lanes.spread(j); }),
+            x.count};
+  }
+};
+
+// Adds the stage operations to an element, where the stages are separate vectors.
+template <class Element, class Count>
+struct SeparateStages : Element {
+  using Value = typename Element::Value;
+  using Values = StageValues<Value, Count>;
+
+  Count count;
+
+  template <class Stages>
+  Values stages(const Stages& from) {
+    return {count, [&](std::size_t i) { return this->get(from[i]); }};
+  }
+
+  template <class Stages>
+  void set_stages(Stages& to, const Values& x) {
+    each_stage(count, [&](std::size_t i) { this->set(to[i], x[i]); });
+  }
+
+  template <class Real>
+  Values outer(const Column<Real>& column, const Value& x) const {
+    return {count, [&](std::size_t i) { return x * column[i]; }};
+  }
+
+  // Adds the squares of all stages.
+  void add_squares(std::size_t sum, const Values& x) {
+    each_stage(count, [&](std::size_t i) { this->add_square(sum, x[i]); });
+  }
 };
 
 }  // namespace obrechkoff::detail

@@ -56,7 +56,7 @@ struct Components<Real, 1> {
 };
 
 template <class Real, std::size_t Width, std::size_t Sums>
-struct Element : Components<Real, Width>, SeparateStages<Element<Real, Width, Sums>> {
+struct Element : Components<Real, Width> {
   using Base = Components<Real, Width>;
   using Value = typename Base::Value;
 
@@ -75,23 +75,37 @@ struct Element : Components<Real, Width>, SeparateStages<Element<Real, Width, Su
   void add_square(std::size_t sum, const Value& x) { add_product(sum, x, x); }
 };
 
+// In place of a count of stages, for a formula that has none.
+struct NoStages {};
+
+template <class Plain, class Count>
+auto with_stages(const Plain& element, [[maybe_unused]] Count count) {
+  if constexpr (std::is_same_v<Count, NoStages>) {
+    return element;
+  } else {
+    return SeparateStages<Plain, Count>{element, count};
+  }
+}
+
 // Advances `index` over as many whole groups of Width components as fit before `end`.
-template <std::size_t Width, class Real, std::size_t Sums, class Formula>
-void sweep_groups(std::size_t& index, std::size_t end, std::array<Real, Sums>& sums, const Formula& formula) {
+template <std::size_t Width, class Real, std::size_t Sums, class Count, class Formula>
+void sweep_groups(std::size_t& index, std::size_t end, std::array<Real, Sums>& sums, Count count,
+                  const Formula& formula) {
   if (index + Width > end) return;
-  Element<Real, Width, Sums> e;
+  auto e = with_stages(Element<Real, Width, Sums>(), count);
   for (e.index = index; e.index + Width <= end; e.index += Width) formula(e);
   index = e.index;
   for (std::size_t k = 0; k != Sums; ++k) sums[k] += e.total(e.sums[k]);
 }
 
-template <std::size_t Sums, class Formula>
-[[gnu::flatten]] std::array<double, Sums> sweep_range(std::size_t begin, std::size_t end,
+template <std::size_t Sums, class Count, class Formula>
+[[gnu::flatten]] std::array<double, Sums> sweep_range(std::size_t begin, std::size_t end, Count count,
                                                       const Formula& formula) {
   std::array<double, Sums> sums{};
-  sweep_groups<native_width>(begin, end, sums, formula);
-  if constexpr (native_width > 2) sweep_groups<2>(begin, end, sums, formula);
-  sweep_groups<1>(begin, end, sums, formula);
+  sweep_groups<native_width>(begin, end, sums, count, formula);
+  if constexpr (native_width > 2 && !std::is_same_v<Count, std::size_t>)
+    sweep_groups<2>(begin, end, sums, count, formula);
+  sweep_groups<1>(begin, end, sums, count, formula);
   return sums;
 }
 
@@ -127,17 +141,17 @@ inline void zero_contiguous(double* data, std::size_t size, int threads) {
   size < least_threaded_size ? range(0, size) : sweep_in_pieces<0>(size, threads, range);
 }
 
-template <class Real, std::size_t Sums, class Formula>
-std::array<Real, Sums> sweep_contiguous(std::size_t size, int threads, const Formula& formula) {
+template <class Real, std::size_t Sums, class Count, class Formula>
+std::array<Real, Sums> sweep_contiguous(std::size_t size, int threads, Count count, const Formula& formula) {
   if constexpr (std::is_same_v<Real, double>) {
     const auto range = [&](std::size_t begin, std::size_t end) __attribute__((noinline)) {
-      return sweep_range<Sums>(begin, end, formula);
+      return sweep_range<Sums>(begin, end, count, formula);
     };
     return size < least_threaded_size ? range(0, size) : sweep_in_pieces<Sums>(size, threads, range);
   } else {
     std::array<Real, Sums> sums{};
     std::size_t index = 0;
-    sweep_groups<1>(index, size, sums, formula);
+    sweep_groups<1>(index, size, sums, count, formula);
     return sums;
   }
 }

@@ -49,23 +49,24 @@ struct FittedNodes {
 
 enum Parity : std::size_t { even = 0, odd = 1 };
 
-// Size functions of each parity, for |t| <= reach.
-template <class Real, std::size_t Size>
+// `size` functions of each parity, for |t| <= reach.
+template <class Real, std::size_t Capacity>
 class FittedBasis {
   using W = Wide<Real>;
 
   // Built-in types need no heap, so that a change of step allocates nothing.
   static constexpr std::size_t most_terms = 72;
-  template <std::size_t Capacity>
-  using Table = std::conditional_t<std::is_floating_point_v<W>, std::array<W, Capacity>, std::vector<W>>;
+  template <std::size_t Length>
+  using Table = std::conditional_t<std::is_floating_point_v<W>, std::array<W, Length>, std::vector<W>>;
 
  public:
   using Powers = Table<2 * most_terms + 2>;
 
-  FittedBasis(const FittedNodes<Real>& nodes, double reach) : unfitted_(Size - nodes.count) {
-    terms_ = Size + extra_terms(nodes.largest(), reach);
+  FittedBasis(const FittedNodes<Real>& nodes, double reach, std::size_t size = Capacity)
+      : unfitted_(size - nodes.count) {
+    terms_ = size + extra_terms(nodes.largest(), reach);
     if constexpr (std::is_floating_point_v<W>) terms_ = std::min(terms_, most_terms);
-    for (std::size_t k = 0; k < Size; ++k) {
+    for (std::size_t k = 0; k < size; ++k) {
       auto& series = series_[k];
       reserve(series, terms_);
       const W node = k < unfitted_ ? W(0) : W(nodes.squared[k - unfitted_]);
@@ -84,6 +85,20 @@ class FittedBasis {
     powers[0] = 1;
     for (std::size_t j = 1; j < 2 * terms_ + 2; ++j) powers[j] = powers[j - 1] * (t / static_cast<int>(j));
     return powers;
+  }
+
+  // In the same form, the means of t^j / j! times the Legendre polynomial of even degree n over |t| <= 1/2.
+  // Those of odd j vanish.
+  [[nodiscard]] Powers legendre_moments(std::size_t n) const {
+    Powers moments{};
+    reserve(moments, 2 * terms_ + 2);
+    W moment = 1;
+    for (std::size_t j = 1; j <= n; ++j) moment /= static_cast<int>(4 * j + 2);
+    for (std::size_t j = n; j < 2 * terms_ + 2; j += 2) {
+      moments[j] = moment;
+      moment /= static_cast<int>(4 * (j - n + 2) * (j + n + 3));
+    }
+    return moments;
   }
 
   [[nodiscard]] W derivative(std::size_t k, Parity parity, std::size_t order, const Powers& point) const {
@@ -115,7 +130,7 @@ class FittedBasis {
 
   std::size_t unfitted_;
   std::size_t terms_ = 0;
-  std::array<Table<most_terms>, Size> series_;
+  std::array<Table<most_terms>, Capacity> series_;
 };
 
 }  // namespace obrechkoff::detail

@@ -10,6 +10,8 @@
 
 namespace obrechkoff::detail {
 
+inline constexpr std::size_t cached_sets = 24;  // Six octaves of the ladder.
+
 // A reference stays valid until the next call of `get`.
 template <class Key, class Value>
 class RecentValues {
@@ -43,7 +45,7 @@ class RecentValues {
 template <class Real, class Weights>
 class WeightCache {
  public:
-  explicit WeightCache(std::size_t capacity = 24) : recent_(capacity) {}
+  explicit WeightCache(std::size_t capacity = cached_sets) : recent_(capacity) {}
 
   // Null near a pole.
   const Weights* find(const FittedNodes<Real>& nodes) {

@@ -1,4 +1,4 @@
-// Legendre polynomials on [0, 1]. A collocation step keeps its polynomial as six coefficients of these.
+// Legendre polynomials on [0, 1]. A collocation step keeps its polynomial as coefficients of these.
 #pragma once
 
 #include <array>
@@ -39,14 +39,15 @@ std::array<Real, N> legendre_slopes(const std::array<Real, N>& p) {
   return slopes;
 }
 
-// Takes coefficients to values at six points. It only makes first guesses, so it spares the divisions.
+// Takes coefficients to values at the points. It only makes first guesses, so it spares the divisions.
 template <class Real>
-StageMatrix<Real> legendre_matrix(const Column<Real>& points) {
+StageMatrix<Real> legendre_matrix(const Column<Real>& points, std::size_t count) {
   StageMatrix<Real> p;
   p[0].at.fill(Real(1));
   p[1] = points.mapped(Real(-1), Real(2));
-  constexpr std::array<double, 5> ratios{0, 1.0 / 2, 2.0 / 3, 3.0 / 4, 4.0 / 5};
-  for (std::size_t k = 1; k < ratios.size(); ++k) {
+  constexpr std::array<double, most_stages - 1> ratios{0,       1.0 / 2, 2.0 / 3, 3.0 / 4,
+                                                       4.0 / 5, 5.0 / 6, 6.0 / 7};
+  for (std::size_t k = 1; k + 1 < count; ++k) {
     for (std::size_t i = 0; i < points.at.size(); ++i) {
       const Real product = p[1][i] * p[k][i];
       p[k + 1].at[i] = product + ratios[k] * (product - p[k - 1][i]);

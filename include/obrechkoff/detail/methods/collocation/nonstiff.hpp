@@ -7,8 +7,7 @@
 #include <cmath>
 #include <obrechkoff/detail/methods/collocation/collocation.hpp>
 #include <obrechkoff/detail/methods/preconditioning.hpp>
-#include <obrechkoff/detail/weights/cache.hpp>
-#include <obrechkoff/detail/weights/tableau.hpp>
+#include <obrechkoff/detail/weights/nonstiff_weights.hpp>
 
 namespace obrechkoff::detail {
 
@@ -28,13 +27,17 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   explicit NonstiffCollocation(Context<Space>& context)
       : Base(context),
-        forces_(context.space.stages()),
-        positions_(context.space.stages()),
-        velocities_(context.problem.damped() ? context.space.stages() : Stages()),
         start_force_(context.space.vector()),
         end_force_(context.space.vector()),
         damped_(context.problem.damped()),
-        starts_two_step_(context.settings.method == Method::two_step) {}
+        starts_two_step_(context.settings.method == Method::two_step) {
+    const Scheme scheme = context.settings.scheme();
+    this->use(scheme);
+    count_ = scheme.stages;
+    context.space.provide(forces_, count_);
+    context.space.provide(positions_, count_);
+    if (damped_) context.space.provide(velocities_, count_);
+  }
 
   void start(const Vector& y, const Vector& v, bool continued) override {
     Base::start(y, v, continued);
@@ -70,8 +73,9 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   Real choose(const Real& wanted, const Real& /*remaining*/) override {
     if (!context_.fit.active()) return wanted;
-    return usable_rung_below(context_.settings, wanted,
-                             [&](const Real& h) { return rules_.find(this->fitted_nodes(h)) != nullptr; });
+    return usable_rung_below(context_.settings, wanted, [&](const Real& h) {
+      return rules_.find(this->scheme_, this->fitted_nodes(this->scheme_, h)) != nullptr;
+    });
   }
 
   double growth(double factor) override {
@@ -122,12 +126,13 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     }
     // Integrals of the polynomial of F, from the end of the step.
     const Real back = offset / last_.h;
-    const auto once = legendre_integrals(legendre<8>(Real(1 + back)), back);
+    const auto once = legendre_integrals(legendre<most_stages + 2>(Real(1 + back)), back);
     const auto twice = legendre_integrals(once, Real(back * back / 2));
-    const auto to_velocity = Column<Real>::of([&](std::size_t k) -> Real { return once[k] * last_.h; });
+    const auto to_velocity =
+        Column<Real>::of(count_, [&](std::size_t k) -> Real { return once[k] * last_.h; });
     const auto to_position =
-        Column<Real>::of([&](std::size_t k) -> Real { return twice[k] * last_.h * last_.h; });
-    context_.space.sweep_stages([&](auto& e) {
+        Column<Real>::of(count_, [&](std::size_t k) -> Real { return twice[k] * last_.h * last_.h; });
+    context_.space.sweep_stages(count_, [&](auto& e) {
       const auto f = e.stages(*this->polynomial_);
       const auto speed = e.get(now_->v);
       e.set(y, e.get(now_->y) + (e.get(now_->y_residue) + speed * offset + dot(to_position, f)));
@@ -137,14 +142,14 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
  private:
   Failure cross(const Leg& leg, const State<Space>& from, State<Space>& to) override {
-    const FittedNodes<Real> nodes = this->fitted_nodes(leg.h);
-    rule_ = rules_.find(nodes);
+    const FittedNodes<Real> nodes = this->fitted_nodes(leg.scheme, leg.h);
+    rule_ = rules_.find(leg.scheme, nodes);
     const bool fitted = nodes.count > 0 && rule_ != nullptr;
     if (rule_ == nullptr) {
       // The starter and an estimated frequency may do without the fit.
       if (leg.trial && !starts_two_step_ && !context_.fit.automatic() && !context_.settings.adaptive())
         context_.fit.refuse(leg.h);
-      rule_ = rules_.find({});
+      rule_ = rules_.find(leg.scheme, {});
     }
     from_ = &from;
     h_ = leg.h;
@@ -176,7 +181,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       guide_key_ = key;
     }
     const StageMatrix<Real>& guide = guide_;
-    context_.space.sweep_stages([&](auto& e) {
+    context_.space.sweep_stages(count_, [&](auto& e) {
       weights.weigh(e, e.get(from_->y), e.get(from_->v) * h_);
       const auto f = leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(guide[0], e.get(start_force_));
       e.set_stages(forces_, f);
@@ -201,17 +206,17 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     if (damped_) e.set_stages(velocities_, velocities(e, f));
   }
 
-  std::span<Vector> unknown() override { return forces_; }
+  std::span<Vector> unknown() override { return std::span<Vector>(forces_).first(count_); }
 
   void refresh() override {
-    context_.space.sweep_stages([&](auto& e) { place(e, e.stages(forces_)); });
+    context_.space.sweep_stages(count_, [&](auto& e) { place(e, e.stages(forces_)); });
   }
 
   Change improve() override {
-    context_.statistics.rhs_evaluations += stage_count;
+    context_.statistics.rhs_evaluations += static_cast<std::int64_t>(count_);
     ++context_.statistics.nonlinear_iterations;
-    context_.problem.stage_forces(times_, positions_, velocities_, forces_);
-    const auto sums = context_.space.template sweep_stages<Change::sum_count>([&](auto& e) {
+    context_.problem.stage_forces(count_, times_, positions_, velocities_, forces_);
+    const auto sums = context_.space.template sweep_stages<Change::sum_count>(count_, [&](auto& e) {
       const auto f = e.stages(forces_);
       const auto old = e.stages(positions_);
       const auto weight = e.get(context_.weights.vector());
@@ -231,7 +236,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
         e.set_stages(velocities_, v);
       }
     });
-    constexpr double per_stage = 1.0 / stage_count;
+    const double per_stage = 1 / static_cast<double>(count_);
     return {root(Real(sums[Change::of_change] * per_stage)),
             root(Real(sums[Change::of_solution] * per_stage))};
   }
@@ -239,14 +244,14 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   // y'+ = y' + h b.F and y+ = y + h y' + h^2 b.A F, both from the Legendre coefficients of F.
   void finish(bool trial, State<Space>& to) {
     const Real sixth = Real(1) / 6;
-    context_.space.sweep_stages([&](auto& e) {
+    context_.space.sweep_stages(count_, [&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
       const auto f = mix(rule_->to_legendre, e.stages(forces_));
       if (trial) e.set_stages(*this->next_polynomial_, f);
       const Value y = e.get(from_->y);
       const Value v = e.get(from_->v);
       const Value v_residue = e.get(from_->v_residue);
-      const Value bend = f[0] * Real(0.5) - f[1] * sixth + f[5] * rule_->last;
+      const Value bend = f[0] * Real(0.5) - f[1] * sixth + f[e.count - 1] * rule_->last;
       const Value rise = v * h_ + (bend * h_squared_ + (v_residue * h_ + e.get(from_->y_residue)));
       add_compensated(e, y, rise, to.y, to.y_residue);
       add_compensated(e, v, Value(f[0] * h_ + v_residue), to.v, to.v_residue);
@@ -257,14 +262,17 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   // polynomial at both ends stand for the next coefficients, and expose a jump of f outside the nodes. A
   // fixed step spares the call at its end, and compares with the polynomial of the step before.
   double estimate(const Step<Real>& step, bool adaptive) {
-    const auto sums = context_.space.template sweep_stages<6>([&](auto& e) {
+    const auto sums = context_.space.template sweep_stages<6>(count_, [&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
-      const auto& f = e.stages(*this->next_polynomial_);
+      const auto f = e.stages(*this->next_polynomial_);
       const Value weight = e.get(context_.weights.vector());
       const Value scale = weight * h_squared_;
-      const Value even_part = f[0] + f[2] + f[4];
-      const Value odd_part = f[1] + f[3] + f[5];
-      for (std::size_t k = 2; k < stage_count; ++k) e.add_square(k / 2 - 1, f[k] * scale);
+      Value even_part = f[0];
+      Value odd_part = f[1];
+      each_stage(e.count, [&](std::size_t k) {
+        if (k >= 2) (k % 2 == 0 ? even_part : odd_part) = (k % 2 == 0 ? even_part : odd_part) + f[k];
+        if (k + 4 >= e.count) e.add_square(k + 2 >= e.count ? 1 : 0, f[k] * scale);
+      });
       e.add_square(5, f[1] * scale);
       e.add_square(2, (e.get(start_force_) - (even_part - odd_part)) * scale);
       if (adaptive) {
@@ -297,6 +305,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   static constexpr double iteration_share = 0.007;  // More leaves a drift; less costs a sweep.
 
+  std::size_t count_;  // Of stages.
   Stages forces_;
   Stages positions_;
   Stages velocities_;
@@ -304,7 +313,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   Vector end_force_;
   bool damped_;
   bool starts_two_step_;
-  WeightCache<Real, CollocationWeights<Real>> rules_;
+  RuleCache<Real, NonstiffWeights<Real>> rules_;
   Convergence convergence_;
   Preconditioning preconditioning_;
   double decay_ = 1;
@@ -314,7 +323,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   std::array<Real, 3> guide_key_{};
 
   // The leg being solved.
-  const CollocationWeights<Real>* rule_ = nullptr;
+  const NonstiffWeights<Real>* rule_ = nullptr;
   const State<Space>* from_ = nullptr;
   Real h_ = 0;
   Real h_squared_ = 0;

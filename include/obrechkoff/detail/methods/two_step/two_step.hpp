@@ -61,6 +61,8 @@ class TwoStep final : public Stepper<Space> {
     return factor >= grow_from && equal_steps_ >= steps_to_settle ? std::min(factor, history_growth) : 1;
   }
 
+  [[nodiscard]] int order() const override { return starter_.order(); }
+
   Attempt attempt(const Step<Real>& step) override {
     const bool adaptive = context_.settings.adaptive();
     if (step.fresh) hand_over_.drop_history(1);

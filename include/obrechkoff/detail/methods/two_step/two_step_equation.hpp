@@ -47,9 +47,12 @@ class TwoStepEquation final : public Equation<Space> {
               Real(1 + weights.velocity[0] / weights.position[0])};
     context_.weights.prepare(step.h, context_.longest_step, fixed_step_floor);
     context_.space.sweep([&](auto& e) {
-      const auto now =
-          Six<decltype(e.get(current.rise))>::of([&](std::size_t k) { return e.get(current.d[k + 2]); });
-      const auto back = decltype(now)::of([&](std::size_t k) { return e.get(back_->d[k + 2]); });
+      const auto derivatives = [&](const Tower<Space>& tower) {
+        const auto d = [&](std::size_t k) { return e.get(tower.d[k]); };
+        return std::array{d(2), d(3), d(4), d(5), d(6), d(7)};
+      };
+      const auto now = derivatives(current);
+      const auto back = derivatives(*back_);
       // Small terms first.
       const auto of_all = [](const auto& d, const Real* w) {
         return ((d[5] * w[5] + d[4] * w[4]) + (d[3] * w[3] + d[2] * w[2])) + (d[1] * w[1] + d[0] * w[0]);
