@@ -7,15 +7,24 @@ endif()
 
 find_package(Boost CONFIG REQUIRED)
 find_package(GSL REQUIRED)
+find_package(LAPACK REQUIRED)
+# CHOLMOD's supernodal part is under the GPL, so only the benchmark links it.
+find_path(OBRECHKOFF_CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(OBRECHKOFF_CHOLMOD_LIBRARY cholmod REQUIRED)
 
 add_executable(bench
   machine.cpp main.cpp options.cpp plots.cpp sundials_objects.cpp sweep.cpp tables.cpp
-  ours/c_api.cpp ours/c_integrator.cpp ours/cpp_api.cpp
-  peers/gsl.cpp peers/newmark.cpp peers/odeint.cpp peers/sundials.cpp
+  ours/c_api.cpp ours/c_integrator.cpp ours/cpp_api.cpp ours/damped_structure.cpp
+  peers/cholesky.cpp peers/gsl.cpp peers/newmark.cpp peers/odeint.cpp peers/sundials.cpp
   scaling/energy.cpp scaling/problems.cpp scaling/scaling.cpp
-  workloads/earthquake.cpp workloads/reference.cpp workloads/workloads.cpp)
+  workloads/earthquake.cpp workloads/matrix_files.cpp workloads/reference.cpp workloads/ritz_reference.cpp
+  workloads/workloads.cpp)
 target_include_directories(bench PRIVATE .)
-target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_formats SUNDIALS::cvode Boost::headers GSL::gsl)
+target_include_directories(bench SYSTEM PRIVATE "${OBRECHKOFF_CHOLMOD_INCLUDE_DIR}")
+target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_formats SUNDIALS::cvode Boost::headers GSL::gsl
+                                    "${OBRECHKOFF_CHOLMOD_LIBRARY}" LAPACK::LAPACK ${CMAKE_DL_LIBS})
+# The exact modal solution is that of the tests.
+set_property(SOURCE workloads/ritz_reference.cpp PROPERTY INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/tests")
 
 string(TOUPPER "CMAKE_CXX_FLAGS_${CMAKE_BUILD_TYPE}" type_flags)
 get_directory_property(options COMPILE_OPTIONS)
@@ -32,7 +41,6 @@ set_property(SOURCE peers/odeint.cpp PROPERTY COMPILE_OPTIONS
 
 # Nothing in these is timed, and they compile several times faster without optimisation.
 set_property(SOURCE machine.cpp main.cpp options.cpp plots.cpp tables.cpp scaling/energy.cpp scaling/scaling.cpp
-                    workloads/earthquake.cpp
              PROPERTY COMPILE_OPTIONS -O0)
 
 if(OBRECHKOFF_HAVE_MPI)

@@ -1,5 +1,7 @@
 #include "machine.hpp"
 
+#include <dlfcn.h>
+
 #include <cstdio>
 #include <fstream>
 #include <stdexcept>
@@ -33,6 +35,18 @@ std::string quoted_for_shell(const std::string& word) {
 std::string describe_processor() {
   return field("/proc/cpuinfo", "model name").value_or("Unknown processor") + ", " +
          std::to_string(std::thread::hardware_concurrency()) + " hardware threads";
+}
+
+std::string describe_blas() {
+  const auto configuration = reinterpret_cast<const char* (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_config"));
+  if (configuration != nullptr) return configuration();
+  return "**Warning: the BLAS is not OpenBLAS.** CHOLMOD is a fair peer only on an optimised one, with one "
+         "thread";
+}
+
+void keep_blas_on_one_thread() {
+  const auto set_threads = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  if (set_threads != nullptr) set_threads(1);
 }
 
 void reset_peak_memory() {

@@ -9,6 +9,10 @@ namespace bench {
 
 std::string describe_processor();
 
+// The system chooses the BLAS when the program starts. These know only OpenBLAS.
+std::string describe_blas();
+void keep_blas_on_one_thread();
+
 // The most resident memory since the last reset, in megabytes. Only Linux tells.
 void reset_peak_memory();
 std::optional<double> peak_megabytes();

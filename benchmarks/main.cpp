@@ -8,15 +8,20 @@
 #include "report.hpp"
 #include "scaling/scaling.hpp"
 #include "sundials_objects.hpp"
+#include "workloads/matrix_files.hpp"
+#include "workloads/solid_model.hpp"
 
 namespace bench {
 namespace {
+
+constexpr double tightest_tiny_error = 1e-6;  // tighter ones take too long to sweep in a test
 
 void print_heading(const Options& options) {
   std::cout << "# Benchmark of obrechkoff " OBRECHKOFF_VERSION "\n\n"
             << "- " << describe_processor() << ".\n"
             << "- " BENCH_COMPILER ".\n"
             << "- " << describe_sundials() << ".\n"
+            << "- " << describe_blas() << ".\n"
             << "- Times include set-up, and are on one thread unless stated.\n"
             << "- Calls are evaluations of f; \"series\" are sets of y'' to y^(7) from Taylor arithmetic.\n"
             << "- A * marks a lucky point: tighter settings miss the error.\n";
@@ -26,8 +31,10 @@ void print_heading(const Options& options) {
 void run_workloads(const Options& options) {
   const std::vector<Solver> solvers = selected(all_solvers(), options.solvers);
   std::vector<WorkloadResult> results;
-  for (const auto& [name, make] : selected(all_workloads(), options.workloads)) {
-    const std::optional<Workload> workload = make(options.inputs);
+  for (const auto& [name, make] : selected(all_workloads(options.inputs), options.workloads)) {
+    std::optional<Workload> workload = make(options.inputs);
+    if (workload && options.inputs.tiny)
+      std::erase_if(workload->errors, [](double error) { return error < tightest_tiny_error; });
     if (!workload) {
       std::cout << "\n## " << name << "\n\nSkipped: its files are absent; see --data.\n";
     } else if (options.setting) {
@@ -49,7 +56,7 @@ void run_studies(const Options& options) {
   if (options.workloads.empty() && (options.setting || !options.solvers.empty())) return;
   for (const Study& study : selected(all_studies(), options.workloads)) {
     std::cerr << study.name << '\n';
-    study.run(std::cout, options.inputs.tiny);
+    study.run(std::cout, options.inputs);
   }
 }
 
@@ -63,8 +70,13 @@ int main(int argc, char** argv) {
       std::cout << bench::usage();
       return 0;
     }
+    if (!options.matrices.empty()) {
+      bench::write_matrices(bench::assemble_solid(options.inputs.solid_cells), options.matrices);
+      return 0;
+    }
     std::filesystem::create_directories(options.inputs.output);
     omp_set_num_threads(1);
+    bench::keep_blas_on_one_thread();
     bench::print_heading(options);
     bench::run_workloads(options);
     bench::run_studies(options);

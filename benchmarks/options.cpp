@@ -11,6 +11,9 @@
 namespace bench {
 namespace {
 
+constexpr int most_cells = 128;  // keeps the entries of the solid's K within 32-bit indices
+constexpr int tiny_cells = 2;
+
 std::vector<std::string> split(const std::string& list) {
   std::vector<std::string> items;
   std::istringstream stream(list);
@@ -43,6 +46,14 @@ void apply(Options& options, const std::string& name, const std::string& value) 
     options.setting = {.tolerance = positive<double>(name, value)};
   } else if (name == "seconds") {
     options.seconds = positive<double>(name, value);
+  } else if (name == "size") {
+    options.inputs.solid_cells = positive<int>(name, value);
+    if (options.inputs.solid_cells > most_cells)
+      throw std::invalid_argument("--size is at most " + std::to_string(most_cells));
+  } else if (name == "order") {
+    options.inputs.solid_order = positive<int>(name, value);
+  } else if (name == "matrices") {
+    options.matrices = value;
   } else if (name == "data") {
     options.inputs.data = value;
   } else if (name == "output") {
@@ -61,7 +72,7 @@ std::string names(const auto& items) {
 
 void check_names(const Options& options) {
   for (const std::string& name : options.workloads) {
-    if (selected(all_workloads(), {name}).empty() && selected(all_studies(), {name}).empty()) {
+    if (selected(all_workloads(options.inputs), {name}).empty() && selected(all_studies(), {name}).empty()) {
       throw std::invalid_argument("there is no workload or study \"" + name + '"');
     }
   }
@@ -82,6 +93,9 @@ Options parse_options(int argc, char** argv) {
                          with_value("steps"),
                          with_value("tolerance"),
                          with_value("seconds"),
+                         with_value("size"),
+                         with_value("order"),
+                         with_value("matrices"),
                          with_value("data"),
                          with_value("output"),
                          flag("tiny"),
@@ -98,11 +112,10 @@ Options parse_options(int argc, char** argv) {
     apply(options, known[index].name, optarg == nullptr ? "" : optarg);
   }
   options.workloads.assign(argv + optind, argv + argc);
+  if (options.inputs.tiny) options.inputs.solid_cells = tiny_cells;
   check_names(options);
 
-  std::vector<double>& errors = options.sweep.errors;
-  if (errors.empty()) errors = options.inputs.tiny ? std::vector{1e-6} : std::vector{1e-6, 1e-10};
-  std::ranges::sort(errors, std::greater{});
+  std::ranges::sort(options.sweep.errors, std::greater{});
   if (options.inputs.tiny) options.sweep.rounds = 0;
   return options;
 }
@@ -115,19 +128,22 @@ A name stands for all that begin with it. With no name, everything is run.
 
   --solver A,B     only these solvers, and no study that is not named
   --variant TEXT   only those of our variants whose label holds TEXT, such as "3 harmonics, fixed"
-  --error X,Y      the errors to reach (1e-6,1e-10)
+  --error X,Y      the errors to reach (1e-6,1e-10; for the solid 1e-3,1e-6)
   --steps N        no sweep: repeat one run with N fixed steps, as for a profiler
   --tolerance X    the same with a tolerance
   --seconds S      how long to repeat that run (1)
+  --size N         the solid has N x N x 2N elements, and is named solid-N (12)
+  --order N        our order in the studies threads-solid and once-solid (8)
+  --matrices DIR   only write the solid's matrices there, for "obrechkoff vibrate"
   --data FOLDER    holds structures/bcsstk11.mtx, structures/bcsstm11.mtx and
-                   ground-motion/elcentro_1940_ns_si.dat, without which "earthquake" is skipped
+                   ground-motion/elcentro_1940_ns_si.dat, which "earthquake" and the solid need
   --output FOLDER  for points.csv, work-precision.png and the saved reference solutions
   --tiny           small problems, which only show that the benchmark works
   --verbose        log every run
 
 Workloads:)" +
-         names(all_workloads()) + "\nStudies:" + names(all_studies()) + "\nSolvers:" + names(all_solvers()) +
-         '\n';
+         names(all_workloads({})) + "\nStudies:" + names(all_studies()) +
+         "\nSolvers:" + names(all_solvers()) + '\n';
 }
 
 }  // namespace bench

@@ -15,6 +15,7 @@ struct Options {
   SweepOptions sweep;
   std::optional<Setting> setting;  // run this one in place of a sweep
   double seconds = 1;              // how long that setting is repeated
+  std::filesystem::path matrices;  // if given, only write those of the solid there
   bool help = false;
 };
 

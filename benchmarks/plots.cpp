@@ -1,10 +1,9 @@
 #include <array>
-#include <fstream>
 #include <map>
-#include <stdexcept>
 
 #include "machine.hpp"
 #include "report.hpp"
+#include "write_file.hpp"
 
 namespace bench {
 namespace {
@@ -79,12 +78,6 @@ void write_script(std::ostream& out, const std::vector<WorkloadResult>& results)
   for (const auto& [name, look] : style)
     out << " keyentry with linespoints " << look << " title '" << name << "',";
   out << " NaN notitle\nunset multiplot\n";
-}
-
-void write_file(const std::filesystem::path& path, const auto& write) {
-  std::ofstream file(path);
-  write(file);
-  if (!file.flush()) throw std::runtime_error("cannot write " + path.string());
 }
 
 }  // namespace

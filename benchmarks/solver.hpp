@@ -9,14 +9,15 @@
 
 namespace bench {
 
-// Exactly one of the two is positive.
+// Exactly one of the first two is positive.
 struct Setting {
   double tolerance = 0;
   long steps = 0;
   double iteration_tolerance = 0;  // ours, at a fixed step; 0 is rounding level
+  int order = 0;                   // of our collocation; 0 is its default
 };
 
-// Evaluations of f; for Newmark, products with K.
+// Evaluations of f; for Newmark, steps.
 struct Calls {
   long plain = 0;
   long series = 0;
@@ -37,6 +38,7 @@ struct Variant {
   std::string name;
   Control control;
   std::function<Outcome(Setting)> run;
+  int order = 0;  // of convergence, which a large workload needs to know
 
   std::string label() const {
     return name + (name.empty() ? "" : ", ") + (control == Control::fixed_step ? "fixed" : "adaptive");
@@ -59,7 +61,7 @@ constexpr long max_steps = 1'000'000;
 std::vector<Solver> sundials_solvers();
 std::vector<Solver> odeint_solvers();
 Solver gsl_solver();
-Solver newmark_solver();
+std::vector<Solver> newmark_solvers();
 std::vector<Solver> cpp_api_solvers();
 std::vector<Solver> c_api_solvers();
 
@@ -69,7 +71,8 @@ inline std::vector<Solver> all_solvers() {
                                            c_api_solvers(),
                                            sundials_solvers(),
                                            odeint_solvers(),
-                                           {gsl_solver(), newmark_solver()}}) {
+                                           {gsl_solver()},
+                                           newmark_solvers()}) {
     solvers.insert(solvers.end(), group.begin(), group.end());
   }
   return solvers;

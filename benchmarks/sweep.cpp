@@ -13,11 +13,18 @@ namespace {
 constexpr std::size_t coarse_stride = 4;
 constexpr double long_run = 1;  // seconds
 
+// Steps in a sample of a large workload. At `probe_steps` the error follows the order so closely that one
+// long run, with `spare_steps` more than predicted, is enough.
+constexpr long probe_steps = 8, most_predicted_steps = 1000;
+constexpr double spare_steps = 0.005;
+
 // From loose to tight, in steps that each cost a method of high order about a tenth more.
 std::vector<Setting> ladder(Control control, const Workload& workload) {
   std::vector<Setting> settings;
   if (control == Control::tolerance) {
     for (int k = 9; k <= 49; ++k) settings.push_back({.tolerance = std::pow(10.0, -k / 3.0)});
+  } else if (workload.large) {
+    for (long steps = 1; steps <= most_predicted_steps; ++steps) settings.push_back({.steps = steps});
   } else {
     for (long steps = workload.fewest_steps; steps < max_steps; steps += std::max(1L, steps / 10)) {
       settings.push_back({.steps = steps});
@@ -84,19 +91,9 @@ class Sweep {
         settings_(ladder(variant_.control, workload)),
         verbose_(verbose) {}
 
-  // The loosest setting that meets the error, as the next ones do. Gives up beyond the budget.
-  std::optional<Point> loosest_steady(double error, const Budget& budget) {
-    std::size_t first = 0;
-    for (std::size_t coarse = 0; coarse < settings_.size(); coarse += coarse_stride) {
-      if (at(coarse).error <= error) break;
-      if (too_costly(at(coarse), budget) || stalled(coarse)) return {};
-      first = coarse + 1;
-    }
-    for (std::size_t k = first; k + 1 < settings_.size(); ++k) {
-      if (steady(k, error)) return at(k);
-      if (too_costly(at(k), budget) || stalled(k)) break;
-    }
-    return {};
+  // Gives up beyond the budget.
+  std::optional<Point> loosest(double error, const Budget& budget) {
+    return workload_->large ? fewest_predicted(error, budget) : loosest_steady(error, budget);
   }
 
   std::optional<Point> cheapest_seen(double error) const {
@@ -119,6 +116,42 @@ class Sweep {
   }
 
  private:
+  // The loosest setting that meets the error, as the next ones do.
+  std::optional<Point> loosest_steady(double error, const Budget& budget) {
+    std::size_t first = 0;
+    for (std::size_t coarse = 0; coarse < settings_.size(); coarse += coarse_stride) {
+      if (at(coarse).error <= error) break;
+      if (too_costly(at(coarse), budget) || stalled(coarse)) return {};
+      first = coarse + 1;
+    }
+    for (std::size_t k = first; k + 1 < settings_.size(); ++k) {
+      if (steady(k, error)) return at(k);
+      if (too_costly(at(k), budget) || stalled(k)) break;
+    }
+    return {};
+  }
+
+  // Leaps to the count of steps that the order predicts, and verifies it. No tighter setting is asked to
+  // confirm it: the largest error over every sample and unknown is not small by luck.
+  std::optional<Point> fewest_predicted(double error, const Budget& budget) {
+    const auto with = [&](long steps) -> const Point& { return at(steps - 1); };
+    const auto needed = [&](long steps) {
+      return static_cast<double>(steps) * std::pow(with(steps).error / error, 1.0 / variant_.order);
+    };
+    long steps = 1, too_few = 0;
+    while (with(steps).error > error) {
+      const double next = std::ceil(needed(steps) * (1 + spare_steps));
+      if (next > most_predicted_steps ||
+          with(steps).seconds * next / static_cast<double>(steps) > budget.seconds)
+        return {};
+      too_few = steps;
+      steps = std::min(static_cast<long>(next), steps < probe_steps ? probe_steps : most_predicted_steps);
+    }
+    // A leap from a coarse step can go too far. Where runs are short, the counts below it are tried too.
+    while (steps - 1 > too_few && steps <= probe_steps && with(steps - 1).error <= error) --steps;
+    return with(steps);
+  }
+
   bool too_costly(const Point& point, const Budget& budget) const {
     return point.seconds > workload_->time_limit || (std::isfinite(point.error) && budget.exceeded_by(point));
   }
@@ -179,7 +212,7 @@ std::vector<Best> find_finalists(std::vector<Sweep>& sweeps, double error) {
     budget.lower_to(*point);
   };
   for (std::size_t k = 0; k < sweeps.size(); ++k) {
-    enter(k, sweeps[k].loosest_steady(error, budget), false);
+    enter(k, sweeps[k].loosest(error, budget), false);
   }
   if (finalists.empty()) {
     for (std::size_t k = 0; k < sweeps.size(); ++k) enter(k, sweeps[k].cheapest_seen(error), true);
@@ -245,7 +278,8 @@ std::vector<SolverResult> repeat(const Workload& workload, const std::vector<Sol
 
 WorkloadResult measure(const std::string& name, const Workload& workload, const std::vector<Solver>& solvers,
                        const SweepOptions& options) {
-  WorkloadResult result{name, workload.structure.has_value(), options.errors, {}};
+  WorkloadResult result{
+      name, workload.structure.has_value(), options.errors.empty() ? workload.errors : options.errors, {}};
   std::erase_if(result.errors, [&](double error) { return error < workload.tightest_error; });
 
   if (result.errors.empty()) return result;

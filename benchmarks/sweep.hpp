@@ -44,7 +44,7 @@ struct WorkloadResult {
 };
 
 struct SweepOptions {
-  std::vector<double> errors;  // falling
+  std::vector<double> errors;  // falling; the workload's own if empty
   std::string variant;         // if given, only the variants of ours whose labels contain it
   int rounds = 7;
   bool verbose = false;

@@ -46,7 +46,19 @@ std::vector<Target> targets() {
            named("newmark"),
            {"earthquake"},
            1e-6,
-           10}};
+           10},
+          {"C API, collocation, against Newmark",
+           named("c-collocation"),
+           named("newmark"),
+           {"solid-12"},
+           1e-3,
+           1.3},
+          {"C API, collocation, against Newmark",
+           named("c-collocation"),
+           named("newmark"),
+           {"solid-12"},
+           1e-6,
+           15}};
 }
 
 // The group's fastest solver at one of the errors. A lucky point counts only where there is no other.

@@ -20,6 +20,7 @@ void CIntegrator::check(int flag) const {
 }
 
 void CIntegrator::configure(int harmonics, Setting setting, double interval) {
+  check(ObrechkoffSetOrder(memory(), setting.order));
   if (harmonics > 0) check(ObrechkoffSetFrequency(memory(), workload_.frequency, harmonics));
   if (setting.steps == 0) {
     check(ObrechkoffSStolerances(memory(), setting.tolerance, setting.tolerance * workload_.atol_ratio));

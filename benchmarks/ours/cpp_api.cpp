@@ -30,6 +30,7 @@ Outcome integrate(const auto& force, const Workload& workload, Method method, in
                                       .harmonics = harmonics,
                                       .max_steps = max_steps,
                                       .on_warning = [](const std::string&) {}};
+  options.order = setting.order;
   if (setting.steps == 0) {
     options.rtol = setting.tolerance;
     options.atol = setting.tolerance * workload.atol_ratio;
@@ -48,9 +49,10 @@ Outcome integrate(const auto& force, const Workload& workload, Method method, in
 Solver solver_for(const std::string& name, Method method) {
   return {name, Family::ours, [method](const Workload& workload) -> std::vector<Variant> {
             if (workload.structure) return {};
-            return fitted_variants(workload, [&workload, method](int harmonics, Setting setting) {
-              return run_cpp_api(workload, method, harmonics, setting);
-            });
+            return fitted_variants(workload, method == Method::collocation,
+                                   [&workload, method](int harmonics, Setting setting) {
+                                     return run_cpp_api(workload, method, harmonics, setting);
+                                   });
           }};
 }
 

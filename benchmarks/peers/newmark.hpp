@@ -7,8 +7,7 @@
 namespace bench {
 
 // Newmark's average-acceleration method on a workload's structure, with `steps` in each interval of its
-// record. Returns the displacements at the end of every interval. Real is double or long double.
-template <class Real>
-std::vector<Real> newmark(const Workload& workload, long steps);
+// record and the state in long double. Returns the displacements at the end of every interval.
+std::vector<long double> extended_newmark(const Workload& workload, long steps);
 
 }  // namespace bench

@@ -9,9 +9,11 @@
 
 #include "machine.hpp"
 #include "markdown.hpp"
+#include "ours/damped_structure.hpp"
 #include "scaling/energy.hpp"
 #include "scaling/problems.hpp"
 #include "stopwatch.hpp"
+#include "workloads/earthquake.hpp"
 
 namespace bench {
 namespace {
@@ -116,6 +118,52 @@ void threads_membrane(std::ostream& out, bool tiny) {
                   target, {speed_up_row("c-collocation, KLU", on_threads(membrane_job(side), tiny), target)});
 }
 
+// One step a sample. Only the last displacements are kept, so that the history does not count as our memory.
+Job solid_job(
+    const Workload& workload, int order, const std::function<void()>& at_sample = [] {}) {
+  return [&workload, order, at_sample](int threads) {
+    std::vector<double> last;
+    integrate_structure(workload, {.steps = 1, .order = order}, threads, [&](std::span<const double> u) {
+      last.assign(u.begin(), u.end());
+      at_sample();
+    });
+    return last;
+  };
+}
+
+std::optional<Workload> solid_or_notice(std::ostream& out, const Inputs& inputs) {
+  std::optional<Workload> workload = solid_without_reference(inputs);
+  if (!workload)
+    out << "\n## A study of " << inputs.solid_name() << "\n\nSkipped: its record is absent; see --data.\n";
+  return workload;
+}
+
+void threads_solid(std::ostream& out, const Inputs& inputs) {
+  constexpr double target = 1.6;
+  const std::optional<Workload> workload = solid_or_notice(out, inputs);
+  if (!workload) return;
+  const std::array runs = on_threads(solid_job(*workload, inputs.solid_order), inputs.tiny);
+  print_speed_ups(out, "Two threads against one: " + inputs.solid_name(), target,
+                  {speed_up_row("c-collocation, order " + std::to_string(inputs.solid_order), runs, target)});
+}
+
+void once_solid(std::ostream& out, const Inputs& inputs) {
+  const std::optional<Workload> workload = solid_or_notice(out, inputs);
+  if (!workload) return;
+  const auto start = std::chrono::steady_clock::now();
+  std::optional<std::chrono::duration<double>> first_step;
+  const auto note_first = [&] {
+    if (!first_step) first_step = std::chrono::steady_clock::now() - start;
+  };
+  const Run run = run_once(solid_job(*workload, inputs.solid_order, note_first), 1);
+  print_table(out, "One run of " + inputs.solid_name() + ", at one step a sample",
+              {{"Unknowns", "Order", "s to the end of the first step", "s in all", "Peak MB",
+                "Last x of a top corner, mm"},
+               {std::to_string(workload->size()), std::to_string(inputs.solid_order),
+                rounded(first_step.value().count()), rounded(run.seconds), run.memory(),
+                std::to_string(1e3 * run.values.at(workload->size() - 3))}});
+}
+
 void newton_lattice(std::ostream& out, bool tiny) {
   const std::size_t smaller = tiny ? 100 : 100'000;
   std::vector<Row> rows{{"N", "s on one thread", "s on two", "Peak MB", "s by fixed point",
@@ -180,11 +228,19 @@ void ranks_lattice(std::ostream& out, bool tiny) {
 }  // namespace
 
 std::vector<Study> all_studies() {
-  std::vector<Study> studies{{"threads-lattice", threads_lattice},   {"threads-bodies", threads_bodies},
-                             {"threads-membrane", threads_membrane}, {"newton-lattice", newton_lattice},
-                             {"stiff-chain", stiff_chain},           {"energy", energy_growth}};
+  const auto sized = [](void (*study)(std::ostream&, bool tiny)) {
+    return [study](std::ostream& out, const Inputs& inputs) { study(out, inputs.tiny); };
+  };
+  std::vector<Study> studies{{"threads-lattice", sized(threads_lattice)},
+                             {"threads-bodies", sized(threads_bodies)},
+                             {"threads-membrane", sized(threads_membrane)},
+                             {"threads-solid", threads_solid},
+                             {"once-solid", once_solid},
+                             {"newton-lattice", sized(newton_lattice)},
+                             {"stiff-chain", sized(stiff_chain)},
+                             {"energy", sized(energy_growth)}};
 #if OBRECHKOFF_HAVE_MPI
-  studies.push_back({"ranks-lattice", ranks_lattice});
+  studies.push_back({"ranks-lattice", sized(ranks_lattice)});
 #endif
   return studies;
 }

@@ -6,12 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "workloads/workloads.hpp"
+
 namespace bench {
 
 // `run` throws if runs that should agree do not.
 struct Study {
   std::string name;
-  std::function<void(std::ostream&, bool tiny)> run;
+  std::function<void(std::ostream&, const Inputs&)> run;
 };
 
 std::vector<Study> all_studies();

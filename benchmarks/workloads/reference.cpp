@@ -39,7 +39,7 @@ double peak_of(const auto& values) {
 Extended extrapolated_history(const Workload& workload) {
   std::vector<Extended> row;
   for (long steps = 4; steps <= 256; steps *= 2) {
-    std::vector<Extended> next{newmark<long double>(workload, steps)};
+    std::vector<Extended> next{extended_newmark(workload, steps)};
     Extended change;
     for (const Extended& coarse : row) {
       Extended better = change = next.back();
@@ -90,9 +90,10 @@ Workload with_extended_precision_reference(const std::filesystem::path& folder, 
 }
 
 Workload with_extrapolated_reference(const std::filesystem::path& folder, Workload workload) {
-  const auto& [stiffness, mass, a0, a1, record, interval] = *workload.structure;
-  workload.reference = saved_or_solved(folder, std::tie(stiffness.values, mass, a0, a1, record, interval),
-                                       workload, extrapolated_history);
+  const auto& [stiffness, mass, direction, nodal, a0, a1, record, interval] = *workload.structure;
+  workload.reference =
+      saved_or_solved(folder, std::tie(stiffness.values, mass.values, direction, a0, a1, record, interval),
+                      workload, extrapolated_history);
   workload.scale = workload.atol_ratio = peak_of(workload.reference);
   return workload;
 }

@@ -90,7 +90,8 @@ Workload beam(const Inputs& inputs) {
   }
   return {.force = Beam{},
           .structure = Structure{.stiffness = beam_stiffness(size),
-                                 .mass = std::vector<double>(size, 1),
+                                 .mass = SparseMatrix::diagonal(std::vector<double>(size, 1)),
+                                 .direction = std::vector<double>(size),
                                  .record = {0, 0},
                                  .interval = end},
           .y0 = start,
@@ -126,7 +127,7 @@ std::vector<double> lattice_start(std::size_t size) {
   return u;
 }
 
-std::vector<NamedWorkload> all_workloads() {
+std::vector<NamedWorkload> all_workloads(const Inputs& given) {
   return {{"duffing", duffing},
           {"kepler-0.05", [](const Inputs& inputs) { return kepler(0.05, inputs); }},
           {"kepler-0.6", [](const Inputs& inputs) { return kepler(0.6, inputs); }},
@@ -134,7 +135,8 @@ std::vector<NamedWorkload> all_workloads() {
           {"solar", solar},
           {"lattice", lattice},
           {"beam", beam},
-          {"earthquake", earthquake}};
+          {"earthquake", earthquake},
+          {given.solid_name(), solid}};
 }
 
 }  // namespace bench

@@ -31,8 +31,10 @@ struct Workload {
   double atol_ratio = 1;  // absolute over relative tolerance, for every solver
   long fewest_steps =
       1;  // where sweeps of a fixed step begin; for a structure, in each interval of its record
-  double time_limit = 3;      // seconds; a sweep ends with the first run that takes longer
-  double tightest_error = 0;  // the reference cannot judge smaller errors
+  double time_limit = 3;                    // seconds; a sweep ends with the first run that takes longer
+  double tightest_error = 0;                // the reference cannot judge smaller errors
+  std::vector<double> errors{1e-6, 1e-10};  // to reach, unless others are asked for
+  bool large = false;  // runs take too long for a sweep, so the steps are predicted from the order
 
   // The true values of the first entries of an Outcome. Errors are divided by `scale`.
   std::vector<double> reference{};
@@ -46,6 +48,10 @@ struct Inputs {
   bool tiny = false;
   std::filesystem::path data;
   std::filesystem::path output;
+  int solid_cells = 12;  // along an edge of its base
+  int solid_order = 8;   // in its scaling studies
+
+  std::string solid_name() const { return "solid-" + std::to_string(solid_cells); }
 };
 
 // Made only when asked for, since a reference takes seconds. `make` gives nothing if its files are absent.
@@ -54,7 +60,7 @@ struct NamedWorkload {
   std::function<std::optional<Workload>(const Inputs&)> make;
 };
 
-std::vector<NamedWorkload> all_workloads();
+std::vector<NamedWorkload> all_workloads(const Inputs& given);
 
 // Without a reference.
 Workload outer_solar_system(double days);
