@@ -1,4 +1,4 @@
-// The error estimate of stiff collocation. docs/mathematics.md describes it.
+// The error estimate of collocation/error_estimate.hpp, with the linear model's own response to the defect.
 
 #include <cmath>
 
@@ -6,110 +6,111 @@
 
 namespace obrechkoff::detail {
 
-// f - M y'' of the step's polynomials, at one of its ends.
-void StiffCollocation::measure_defect(const Step<double>& step, bool at_end, NVector& out) {
-  const auto extrapolate = rule_->value_at(at_end ? 1 : 0);
-  NVector& velocity = scratch_[0];
-  NVector& acceleration = scratch_[1];
-  space_.sweep_stages(scheme_.stages, [&](auto& e) {
-    if (model_.damped()) e.set(velocity, dot(extrapolate, e.stages(stages_.velocities)));
-    e.set(acceleration, dot(extrapolate, e.stages(stages_.accelerations)));
+// The top term is the defect at the start over N(0). With friction, a miss of y' by the slope of y is a
+// defect too, and is the only one in a creeping mode; f sees it in the velocity that it is given.
+void StiffCollocation::measure_top(const Leg& leg, const State<NVectorSpace>& from, NVector& start_force,
+                                   NVector& top) {
+  NVector& acceleration = scratch_[2];
+  NVector& velocity = scratch_[3];
+  const auto at_start = rule_->value_at(0);
+  space_.sweep_stages(rule_->stages, [&](auto& e) {
+    e.set(acceleration, dot(at_start, e.stages(stages_.accelerations)));
+    if (model_.damped()) e.set(velocity, e.get(from.v) * 2.0 - dot(at_start, e.stages(stages_.velocities)));
   });
-  context_.force(at_end ? step.last_time() : step.first_time(), at_end ? next_->y : now_->y, velocity, out);
-  space_.combine(1, out, -1, model_.mass_times(acceleration, velocity), out);
+  context_.force(leg.step.first_time(), from.y, from.v, start_force);
+  if (model_.damped()) context_.force(leg.step.first_time(), from.y, velocity, top);
+  if (model_.damped() && leg.trial && !overdamped_) {
+    enum Sum : std::size_t { friction, miss, sum_count };
+    const auto sums = space_.sweep<sum_count>([&](auto& e) {
+      e.add_square(friction, e.get(top) - e.get(start_force));
+      e.add_square(miss, e.get(velocity) - e.get(from.v));
+    });
+    const double unresolved = 2 * static_cast<double>(rule_->stages);
+    overdamped_ = root(sums[friction]) * std::abs(leg.step.h) >
+                  unresolved * model_.matrices.typical_mass() * root(sums[miss]);
+  }
+  const double scale = 1 / rule_->node_polynomial_at_start;
+  space_.combine(scale, model_.damped() ? top : start_force, -scale,
+                 model_.mass_times(acceleration, velocity), top);
 }
 
-// Two estimates, of which the larger counts.
-//
-// The decay of the Legendre coefficients of y tells how well the motion as a whole is resolved.
-//
-// The defect is a force that the step has overlooked. The response to it has a sixth coefficient that is
-// about the error of each resolved mode, and the amplitude of each unresolved one, so modes too small to
-// matter do not count. What an unresolved mode inherits from earlier steps no shorter step would mend, and is
-// taken out. The response at the end of the step exposes a jump of f.
-Attempt StiffCollocation::estimate(const Step<double>& step) {
-  const bool adaptive = context_.settings.adaptive();
-  const StiffStages::Stages* response = nullptr;
-  if (adaptive) {
-    NVector& overlooked = scratch_[2];
-    measure_defect(step, true, next_defect_);
-    measure_defect(step, false, overlooked);
-    space_.sweep([&](auto& e) {
-      const auto end = e.get(next_defect_);
-      e.set(overlooked, (end - e.get(defect_)) + (end - e.get(overlooked)));
-    });
-    Failure failure = Failure::none;
-    response = stages_.respond(*rule_, step.h, {step.start.time, now_->y, now_->v}, overlooked, failure);
-    if (response == nullptr) return {failure};
-  }
-  if (step.ends_at_stop() && force_at_stop_ != nullptr)
-    context_.force(step.last_time(), next_->y, next_->v, force_at_stop_);
-
-  const std::size_t count = scheme_.stages;
-  const auto at_start = rule_->value_at(0);
-  const auto at_end = rule_->value_at(1);
-  const auto highest =
-      Column<double>::of(count, [&](std::size_t j) { return rule_->to_legendre[j][count - 1]; });
-  const bool continues = last_was_fixed_ && !step.fresh && step.h == last_.h;
-  const auto sums = space_.sweep_stages<7>(count, [&](auto& e) {
-    const auto weight = e.get(context_.weights.vector());
-    for (std::size_t k = count > 2 ? count - 4 : 0; k < count; ++k)
-      e.add_square(k + 2 < count ? 0 : 1, e.get((*next_polynomial_)[k]) * weight);
-    if (adaptive) {
-      const auto z = e.stages(*response);
-      e.add_square(2, dot(rule_->to_end, z) * weight);
-      e.add_square(3, dot(at_start, z) * weight);
-      e.add_square(6, e.get(next_->v) * step.h * weight);
-    } else {
-      const auto a = e.stages(stages_.accelerations);
-      const auto scale = weight * (step.h * step.h);
-      e.add_square(6, dot(highest, a) * scale);
-      if (continues) e.add_square(6, (dot(at_start, a) - e.get(end_acceleration_)) * scale);
-      e.set(end_acceleration_, dot(at_end, a));
-    }
-    context_.weights.measure(e, 4, e.get(next_->y), e.get(next_->v) * step.h, weight);
+// N vanishes at the stages, so the top term is given the shape of P_(s-1). The response at the end then
+// bounds the error of a resolved mode, and is up to twice the amplitude of one that the step passes over.
+Estimate StiffCollocation::estimate(const Leg& leg, const State<NVectorSpace>& from,
+                                    const State<NVectorSpace>& to) {
+  const StiffWeights& rule = *rule_;
+  const std::size_t count = rule.stages;
+  const double h = leg.step.h;
+  NVector& start_force = scratch_[0];
+  NVector& top = scratch_[1];
+  measure_top(leg, from, start_force, top);
+  const std::array lowest{rule.coefficient(0), rule.coefficient(1)};
+  space_.sweep_stages(count, [&](auto& e) {
+    for (std::size_t k = 0; k < lowest.size(); ++k)
+      e.set(scratch_[2 + k], dot(lowest[k], e.stages(stages_.forces)));
   });
-  measured_ = {sums[4], sums[5]};
-  const double low = root(sums[0]);
-  const double high = root(sums[1]);
-  const double modal = root(sums[3]);
-  // No oscillation answers with an end value far above its high coefficients. What is left is a jump of f,
-  // whose error in y' acts for as long as an ordinary step, or the rounding errors of y'.
-  const double noise = 1e4 * epsilon<double>() * root(sums[6]);
-  const double resolved_end = adaptive ? std::max(0.0, root(sums[2]) - 30 * modal - noise) : 0;
-  const double jump = std::max(0.0, resolved_end - 10 * high);
-  // Before an early jump no step is ordinary, and the first that was tried stands in.
-  if (first_trial_ == 0) first_trial_ = std::abs(step.h);
-  const double ordinary = std::clamp(first_trial_, context_.longest_step, 30 * context_.longest_step);
-  const double lasting = std::max(ordinary / std::max(std::abs(step.h), horizon_ / 32), 1.0);
-  // Only the unresolved modes need the discount; in the others it would hide a kink, as where contact ends.
-  const double top = resolved_end + (root(sums[2]) + jump * 8 * (lasting - 1)) / 40;
-  const double size = root(sums[4]);
-  last_was_fixed_ = false;
-  if (!std::isfinite(low + high + top + modal + size)) return {context_.problem.explain_nan()};
-  last_was_fixed_ = !adaptive;
+  stages_.probe(probe_times(leg, rule.probes.points));
 
-  const double decay = next_decay_ = 3 * high < low && top < high ? std::max(3 * high / low, top / high) : 1;
-  const double smooth = std::max(high, top) * (decay * decay) * (decay * decay) * misfit(step.h, decay);
-  if (adaptive) {
-    // A loose tolerance is tightened for the motion, but not for modes that the step passes over.
-    const bool resolved =
-        decay < 0.5 || (model_.has_matrices() && model_.matrices.stiffness() * step.h * step.h < 100);
-    const double motion = smooth * (resolved ? context_.weights.tightening(30 * size) : 1);
-    // The error of an unresolved mode does not fall with the step, so it may reject a step but must not
-    // steer.
-    modal_error_ = modal / 2;
-    // Such a step is only accepted to cross a jump of f, and its defect must not be held against the next.
-    if (motion > 1) N_VConst(0, next_defect_);
-    if (modal_error_ <= 1) return {Failure::none, motion};
-    if (std::exchange(probing_, false)) patience_ = std::min(2 * patience_, 128);
-    calm_steps_ = 0;
-    return {Failure::none, std::max(motion, modal_error_)};
-  }
-  // Whoever fixes the step of a stiff problem means to step over something, so only gross errors deserve a
-  // warning.
-  return {Failure::none, size > 0 && !context_.fit.automatic() ? confirmed(step, smooth / size / 1e4) : 0,
-          continues && size > 0 ? root(sums[6]) / size / 1e4 : -1};
+  const StageMatrix<double> shapes = legendre_matrix(rule.nodes, count);
+  const double lasting =
+      context_.settings.adaptive() ? std::max(1.0, horizon_ / std::abs(h) * context_.weights.share()) : 1;
+  enum Part : std::size_t { rest, plain_rest, of_top, part_count };
+  const auto parts = space_.sweep_stages<part_count>(count, [&](auto& e) {
+    const auto defect = rule.probes.defect(e.get(start_force), e.stages(stages_.forces), e.get(scratch_[2]),
+                                           e.get(scratch_[3]));
+    e.set_stages(stages_.forces, e.outer(shapes[count - 1], e.get(top)) + e.outer(shapes[1], defect.tilt) +
+                                     defect.mean * (2 * lasting));
+    const auto weight = e.get(context_.weights.vector());
+    for (const auto& part : {defect.mean, defect.tilt * tilt_effect}) {
+      e.add_square(rest, part * weight);
+      e.add_square(plain_rest, part);
+    }
+    e.add_square(of_top, e.get(top) * weight);
+  });
+  if (!std::isfinite(parts[rest] + parts[of_top])) return {context_.problem.explain_nan()};
+  if (const Failure failure = stages_.respond(); failure != Failure::none) return {failure};
+
+  // What an unresolved mode has inherited, no shorter step would mend. So the step is steered by a blend of y
+  // and h y' in which such modes cancel, and they only reject it by what they have gained since the last.
+  const StageValues<double> shape(count, [&](std::size_t i) { return shapes[count - 1][i]; });
+  const auto to_slope = Column<double>::of(count, [&](std::size_t j) {
+    return dot(rule.to_end, StageValues<double>(count, [&](std::size_t i) { return rule.inverse[j][i]; }));
+  });
+  const double blend = dot(rule.to_end, shape) / dot(to_slope, shape);
+  enum Sum : std::size_t { resolved, whole, gained, extent, sum_count };
+  const auto sums = space_.sweep_stages<sum_count>(count, [&](auto& e) {
+    const auto z = e.stages(stages_.forces);
+    const auto weight = e.get(context_.weights.vector());
+    const auto error = dot(rule.to_end, z);
+    e.add_square(resolved, (error - dot(to_slope, z) * blend) * weight);
+    e.add_square(whole, error * weight);
+    e.add_square(gained, (error - e.get(inherited_) * last_scheme_.spectral_radius) * weight);
+    e.add_square(extent, (e.abs(e.get(to.y)) + e.abs(e.get(to.v) * h)) * weight);
+    if (leg.trial) e.set(next_inherited_, error);
+  });
+  if (!std::isfinite(sums[resolved] + sums[gained])) return {context_.problem.explain_nan()};
+  const double tightening = context_.weights.tightening(root(sums[extent]));
+  const bool rough = is_rough(root(parts[rest]), root(parts[of_top]));
+  double error = root(sums[resolved]);
+  // Across a kink J may not hold, and nothing then softens the defect.
+  const double unsoftened = root(parts[rest]) * h * h * lasting / model_.matrices.typical_mass();
+  if (rough && !model_.callbacks.linear && unsoftened > 2 * error &&
+      !stages_.is_noise(root(parts[plain_rest])))
+    error = unsoftened;
+  const double passed_over = root(std::min(sums[whole], sums[gained])) / (1 + leg.scheme.spectral_radius);
+  if (passed_over > 1 || !context_.settings.adaptive())
+    error = std::max(error, passed_over / (context_.settings.adaptive() ? tightening : 1));
+  return {Failure::none, error, rough, tightening};
+}
+
+double StiffCollocation::error_by(const NVector& noise) {
+  const std::size_t count = rule_->stages;
+  const Column<double> shape = legendre_matrix(rule_->nodes, count)[count - 1].mapped(1, 1);
+  space_.sweep_stages(count, [&](auto& e) { e.set_stages(stages_.forces, e.outer(shape, e.get(noise))); });
+  if (stages_.respond() != Failure::none) return 0;
+  return root(space_.sweep_stages<1>(count, [&](auto& e) {
+    e.add_square(0, dot(rule_->to_end, e.stages(stages_.forces)) * e.get(context_.weights.vector()));
+  })[0]);
 }
 
 }  // namespace obrechkoff::detail

@@ -32,7 +32,9 @@ void StiffCollocation::balance_massless(const Step<double>& step) {
   if (!std::isfinite(forces[0])) space_.diagnose();
   balanced_ = forces[0] <= 1e-14 * forces[1];
   const double h = 1e-4 * step.h;
-  if (balanced_ || solve({scheme_, step.start, h, nullptr, 0, 0, false}, *now_) != Failure::none) return;
+  if (balanced_ || solve({scheme_, {step.start, step.start.advanced(h), h}, nullptr, 0, 0, false, nullptr},
+                         *now_) != Failure::none)
+    return;
   balanced_ = true;
 
   const auto at_start = rule_->value_at(0);
@@ -46,7 +48,7 @@ void StiffCollocation::balance_massless(const Step<double>& step) {
   });
   if (!(moves[0] > 1e-22 * moves[1])) return;
   space_.combine(1, now_->y, 1, shift, now_->y);
-  N_VConst(0, defect_);
+  N_VConst(0, inherited_);
   if (first && moves[0] > 1e-12 * moves[1] && !std::exchange(reported_balance_, true)) {
     context_.problem.warn(message("the unknowns without mass were not in balance at t = ", step.start.time,
                                   ", and have been moved into balance"));

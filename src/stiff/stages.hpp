@@ -16,7 +16,7 @@ class StiffStages final : private ResidualSystem {
  public:
   using Stages = NVectorSpace::Stages;
 
-  explicit StiffStages(LinearModel& model);
+  StiffStages(LinearModel& model, RoundingNoise<NVectorSpace>& noise);
 
   // Z is the first guess on entry. After a solve these belong to its solution.
   Stages displacements;
@@ -24,12 +24,23 @@ class StiffStages final : private ResidualSystem {
   Stages accelerations;
 
   // `trial` marks a solve that counts in what is learnt about convergence.
-  Failure solve(const StiffWeights& weights, const Clock<double>& start, double h,
-                const State<NVectorSpace>& from, bool trial);
+  Failure solve(const StiffWeights& weights, const Step<double>& step, const State<NVectorSpace>& from,
+                bool trial);
 
-  // Z for a structure at rest under a constant force, with the linear model. Null after a failure.
-  const Stages* respond(const StiffWeights& weights, double h, const Point& point, const NVector& force,
-                        Failure& failure);
+  // f at the last iterate that it was called on, which is one correction short of the solution.
+  Stages forces;
+  // Replaces `forces` by f at the probes of that same iterate. Any linear part of f then drops out of the
+  // defect, however stiff.
+  void probe(const Column<double>& times);
+
+  // Replaces `forces` by the Z with which the linear model answers them from rest.
+  Failure respond() { return linear_->solve(Parts(forces).first(weights_->stages)); }
+
+  // The same for another step than that of the last solve.
+  Failure respond(const StiffWeights& weights, double h, const Point& point);
+
+  // Whether a force of this root mean square is within the rounding noise of f, in the last solve's step.
+  bool is_noise(double force);
 
   // Before the first guess of a solve with this many stages.
   void resize(std::size_t count);
@@ -43,6 +54,7 @@ class StiffStages final : private ResidualSystem {
   Failure solve(Parts b) override { return linear_->solve(b); }
   Change measure(Parts update) override;
   Convergence::Goal goal(bool trial);
+  Change::Evidence weigh_residual(Parts residual);
 
   LinearModel& model_;
   Context<NVectorSpace>& context_;
@@ -51,8 +63,14 @@ class StiffStages final : private ResidualSystem {
   std::optional<NonlinearSolver> nonlinear_;
   std::size_t count_ = 0;  // Of stages.
   Convergence convergence_;
+  RoundingNoise<NVectorSpace>& noise_;
   Stages positions_;
-  Stages forces_;
+  Stages tried_velocities_;  // Those of `forces`.
+  Stages residuals_;         // Of the iteration before; absent if f is linear.
+
+  Change::Evidence evidence_ = Change::Evidence::sound;
+  double noise_level_ = 0;
+
   unsigned solves_ = 0;
   double last_h_ = 0;
 
@@ -60,7 +78,9 @@ class StiffStages final : private ResidualSystem {
   const StiffWeights* weights_ = nullptr;
   const State<NVectorSpace>* from_ = nullptr;
   double h_ = 0;
+  Clock<double> start_;
   Column<double> times_;
+  int residual_count_ = 0;
 };
 
 }  // namespace obrechkoff::detail

@@ -1,6 +1,7 @@
 #include "stiff/stiff_collocation.hpp"
 
 #include <cmath>
+#include <obrechkoff/detail/methods/collocation/initial_pace.hpp>
 
 namespace obrechkoff::detail {
 
@@ -8,121 +9,168 @@ StiffCollocation::StiffCollocation(LinearModel& model)
     : Collocation(model.context),
       model_(model),
       space_(model.context.space),
-      stages_(model),
-      defect_(space_.vector()),
-      next_defect_(space_.vector()),
+      stages_(model, noise_),
+      plan_(first_plan()),
+      inherited_(space_.vector()),
+      next_inherited_(space_.vector()),
       end_acceleration_(space_.vector()) {
   for (NVector& vector : scratch_) vector = space_.vector();
   survey_mass();
-  use(context_.settings.scheme());
 }
 
 void StiffCollocation::start(const NVector& y, const NVector& v, bool continued) {
   Collocation::start(y, v, continued);
   stages_.forget_rate();
-  N_VConst(0, defect_);
+  N_VConst(0, inherited_);
   balanced_ = false;
   if (continued) return;
-  horizon_ = first_trial_ = 0;
-  calm_steps_ = 0;
-  patience_ = 1;
-  probing_ = reported_balance_ = false;
+  horizon_ = 0;
+  plan_ = first_plan();
+  overdamped_ = reported_balance_ = false;
 }
 
-double StiffCollocation::initial_rate(const double& /*t*/, const NVector& y, const NVector& v,
-                                      const NVector& f) {
+// A mode that starts with a velocity alone moves y only as the steps turn it, by 2 s (s + 1) / (lambda h)
+// each. The first step is short enough for that to show.
+Pace StiffCollocation::initial_pace(const double& t, const NVector& y, const NVector& v, const NVector& f) {
+  const auto s = static_cast<double>(scheme_.stages);
   const double force = space_.norm(f);
   const double inertia = space_.norm(model_.mass_times(f, scratch_[0]));
   if (!std::isfinite(inertia)) space_.diagnose();
-  return rate_of(space_.norm(y), space_.norm(v), inertia > 0 ? force * (force / inertia) : 0);
+  const PaceRule rule{.mass = inertia > 0 ? inertia / force : model_.matrices.typical_mass(),
+                      .longest_phase = 8 * s * (s + 1)};
+  return find_initial_pace(context_, rule, t, y, v, f, scratch_[0], scratch_[1]);
 }
 
-// Each new size costs a factorisation. Halves and doubles of the way to the target recur, and end on it.
+// Only exact factors of a linear problem make the cost of a step depend on its order alone.
+StepPlan StiffCollocation::first_plan() const {
+  const Settings<double>& settings = context_.settings;
+  return {settings.scheme().stages,
+          settings.order == 0 && model_.callbacks.linear && factors_stages(model_.callbacks.jacobian)};
+}
+
+// Gauss' nodes keep every error in an overdamped mode for ever, where the problem forgets it at once.
+Scheme StiffCollocation::next_scheme() const {
+  const Settings<double>& settings = context_.settings;
+  if (!settings.adaptive() || context_.fit.active()) return settings.scheme();
+  return {plan_.stages(), settings.spectral_radius.value_or(overdamped_ ? 0 : 1)};
+}
+
 double StiffCollocation::choose(const double& wanted, const double& remaining) {
+  constexpr double next_rung = 1.2;
+  const Scheme scheme = next_scheme();
   const double rung = usable_rung_below(context_.settings, wanted, [&](double h) {
-    return !context_.fit.active() || rules_.find(scheme_, fitted_nodes(scheme_, h)) != nullptr;
+    return !context_.fit.active() || rules_.find(scheme, fitted_nodes(scheme, h)) != nullptr;
   });
-  double longest = rung == rung_below(context_.settings, wanted) ? wanted : rung;
-  longest *= 1 + 1e-6;
-  double size = std::abs(last_.h);
-  if (remaining == 0 || remaining > 1e12 * longest)
-    return size <= longest && longest < 1.2 * size ? size : rung_below(context_.settings, longest);
-
-  double steps = std::round(remaining / size);
-  if (!(steps >= 1 && std::abs(remaining / size - steps) < 1e-6)) {
-    size = remaining;
-    steps = 1;
-  }
-  for (; size > longest; steps *= 2) size /= 2;
-  for (; 2 * size <= longest && std::fmod(steps, 2) == 0; steps /= 2) size *= 2;
-  return remaining / steps;
+  const double longest = rung == rung_below(context_.settings, wanted) ? wanted : rung;
+  const double last = std::abs(last_.h);
+  if (const double part = plan_.divide(longest, last, remaining); part > 0) return part;
+  return last <= longest && longest < next_rung * last ? last : rung;
 }
 
-// Only a trial tells whether the modal error will grow with the step. Each that fails makes the next wait
-// longer.
-double StiffCollocation::growth(double factor) {
-  if (std::exchange(probing_, false)) patience_ = std::max(patience_ / 2, 1);
-  if (factor < 2) return factor < 0.83 ? factor : 1;
-  if (modal_error_ < 1e-4) return factor >= 4 && modal_error_ < 1e-8 ? 4 : 2;
-  if (++calm_steps_ < patience_) return 1;
-  calm_steps_ = 0;
-  probing_ = true;
-  return 2;
-}
+double StiffCollocation::growth(double factor) { return plan_.growth(factor); }
 
 // Output between steps takes a side step, and so a factorisation.
 bool StiffCollocation::lands_on_output() const {
-  return model_.matrices.stiffness() * last_.h * last_.h > 16;
+  constexpr double stiff_phase = 4;  // Of lambda h.
+  return model_.matrices.stiffness() * last_.h * last_.h > stiff_phase * stiff_phase;
 }
 
 Attempt StiffCollocation::attempt(const Step<double>& step) {
+  use(next_scheme());
   if (!context_.settings.adaptive() && !context_.fit.automatic() &&
       rules_.find(scheme_, fitted_nodes(scheme_, step.h)) == nullptr) {
     context_.fit.refuse(step.h);
   }
   if (step.fresh && !balanced_) balance_massless(step);
-  const Failure failure = cross(trial_leg(step, true), *now_, *next_);
-  return failure == Failure::none ? estimate(step) : Attempt{failure};
+  const Leg leg = trial_leg(step, true);
+  if (const Failure failure = cross(leg, *now_, *next_); failure != Failure::none) return {failure};
+  if (context_.fit.automatic())
+    observe_frequency(step.h, rule_->to_legendre, stages_.displacements, stages_.accelerations);
+  if (step.ends_at_stop() && force_at_stop_ != nullptr)
+    context_.force(step.last_time(), next_->y, next_->v, force_at_stop_);
+  const double sign = survey(step);
+  if (!std::isfinite(sign)) return {context_.problem.explain_nan()};
+  if (!context_.settings.adaptive()) {
+    // Whoever fixes the step of a stiff problem means to step over something, so only gross errors deserve a
+    // warning.
+    constexpr double forbearance = 100;
+    Attempt verdict = watch(leg, sign);
+    if (!verdict.rough) verdict.error /= forbearance;
+    return verdict;
+  }
+  const Attempt verdict = judge(leg, *now_, *next_);
+  if (verdict.failure == Failure::none) plan_.note(std::abs(step.h), verdict);
+  constexpr double steering_error = 1e-4;
+  limited_by_motion_ = !verdict.rough && verdict.error > steering_error;
+  return verdict;
+}
+
+// Measures the trial, and returns the sign for `watch`: the highest coefficient of h^2 y'' and its jump from
+// the step before.
+double StiffCollocation::survey(const Step<double>& step) {
+  enum Sum : std::size_t { low, high, sign, extent, sum_count = extent + 2 };
+  const std::size_t count = scheme_.stages;
+  const bool fixed = !context_.settings.adaptive();
+  const bool continues = std::exchange(last_was_fixed_, fixed) && !step.fresh && last_.h != 0;
+  const auto at_start = rule_->value_at(0);
+  const auto at_end = rule_->value_at(1);
+  const auto highest = rule_->coefficient(count - 1);
+  const auto sums = space_.sweep_stages<sum_count>(count, [&](auto& e) {
+    const auto weight = e.get(context_.weights.vector());
+    for (std::size_t k = count > 2 ? count - 4 : count; k < count; ++k)
+      e.add_square(k + 2 < count ? low : high, e.get((*next_polynomial_)[k]) * weight);
+    context_.weights.measure(e, extent, e.get(next_->y), e.get(next_->v) * step.h, weight);
+    if (!fixed) return;
+    const auto a = e.stages(stages_.accelerations);
+    const auto scale = weight * (step.h * step.h);
+    e.add_square(sign, dot(highest, a) * scale);
+    if (continues) e.add_square(sign, (dot(at_start, a) - e.get(end_acceleration_)) * scale);
+    e.set(end_acceleration_, dot(at_end, a));
+  });
+  constexpr double resolved_decay = 1.0 / 30;
+  measured_ = {sums[extent], sums[extent + 1]};
+  next_resolved_ = root(sums[high]) < resolved_decay * root(sums[low]);
+  return sums[extent] == 0 ? 0 : root(sums[sign]) / root(sums[extent]);
 }
 
 void StiffCollocation::accept(const Step<double>& step) {
-  if (context_.fit.automatic())
-    observe_frequency(step.h, rule_->to_legendre, stages_.displacements, stages_.accelerations);
-  const bool longer = std::abs(step.h) > 1.1 * std::abs(last_.h);
+  // A contact is over in some tens of steps. If the short steps last, they are the ordinary ones, and
+  // unresolved modes must not weigh ever more in them.
+  constexpr double memory = 0.97;
   Collocation::accept(step);
-  std::swap(defect_, next_defect_);
-  decay_ = next_decay_;
-  horizon_ = std::max(std::abs(step.h), 0.9 * horizon_);
+  std::swap(inherited_, next_inherited_);
+  resolved_ = next_resolved_;
+  horizon_ = std::max(std::abs(step.h), limited_by_motion_ ? memory * horizon_ : horizon_);
   balanced_ = false;
-  // A trial may have to wait for the next even step.
-  if (!longer && probing_) {
-    probing_ = false;
-    calm_steps_ = patience_;
-  }
 }
 
 Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from) {
-  rule_ = &rules_.find_or_classical(leg.scheme, fitted_nodes(leg.scheme, leg.h));
+  const double h = leg.step.h;
+  rule_ = &rules_.find_or_classical(leg.scheme, fitted_nodes(leg.scheme, h));
   const std::size_t count = leg.scheme.stages;
   stages_.resize(count);
-  // Unresolved modes weigh more in shorter steps as the horizon grows, so it is kept near and left to fade.
-  const double h = std::abs(leg.h);
-  const double room = std::clamp(context_.settings.rtol / (1e5 * epsilon<double>()), 1.0, 1e4);
-  context_.weights.prepare(leg.h, std::clamp(horizon_ / 32, h, room * h), 0.1);
+  if (horizon_ == 0) horizon_ = context_.horizon();
+  // An error in the velocity of a linear mode stays in that mode, and moves y no further than its amplitude.
+  // Otherwise the weights grow in a short step, as far as the rounding errors of y allow.
+  constexpr double roundings = 1e3, floor = 0.1;
+  const double room =
+      model_.callbacks.linear ? 1 : std::max(1.0, context_.settings.rtol / (roundings * epsilon<double>()));
+  context_.weights.prepare(h, std::clamp(horizon_, std::abs(h), room * std::abs(h)), floor);
 
   // Beyond its own step, a polynomial whose coefficients fall slowly is good for no more than its slope.
   StageMatrix<double> guide = guide_matrix(leg, rule_->nodes);
   const auto origin = legendre<most_stages>(leg.guide_start);
-  const std::size_t degree = !leg.trial || (decay_ < 0.1 && leg.guide_length < 2.1) ? count - 1 : 1;
+  const std::size_t degree =
+      !leg.trial || (resolved_ && leg.guide_length < most_growth / 2 + 0.1) ? count - 1 : 1;
   for (std::size_t k = 0; k < count; ++k)
     guide[k] = k <= degree ? guide[k].mapped(-origin[k], 1) : Column<double>();
   space_.sweep_stages(count, [&](auto& e) {
     const auto y = e.get(from.y);
-    context_.weights.weigh(e, y, e.get(from.v) * leg.h);
+    context_.weights.weigh(e, y, e.get(from.v) * h);
     e.set_stages(stages_.displacements,
                  leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(Column<double>(), y));
   });
-  return stages_.solve(*rule_, leg.start, leg.h, from, leg.trial);
+  return stages_.solve(*rule_, leg.step, from, leg.trial);
 }
 
 // y+ = y + b A^-1 Z and y'+ = y' + h b.W
@@ -132,13 +180,13 @@ Failure StiffCollocation::cross(const Leg& leg, const State<NVectorSpace>& from,
   const std::size_t count = leg.scheme.stages;
   const bool has_massless = massless_ != nullptr;
   // Over a sliver of a step, the slope of y is rounding errors, and y' is better left as it was.
-  const double trust = std::abs(leg.h) > 2e-7 * horizon_ ? 1 : 0;
-  const auto mean =
-      Column<double>::of(count, [&](std::size_t j) { return rule_->to_legendre[j][0] * leg.h; });
+  constexpr double sliver = 2e-7;
+  const double trust = std::abs(leg.step.h) > sliver * horizon_ ? 1 : 0;
+  const auto mean = rule_->coefficient(0).mapped(0, leg.step.h);
   const auto at_end = rule_->value_at(1);
   space_.sweep_stages(count, [&](auto& e) {
     const auto z = e.stages(stages_.displacements);
-    if (leg.trial) e.set_stages(*next_polynomial_, mix(rule_->to_legendre, z));
+    if (leg.trial) e.set_stages(*leg.record, mix(rule_->to_legendre, z));
     const auto v = e.get(from.v);
     auto gain = dot(mean, e.stages(stages_.accelerations)) + e.get(from.v_residue);
     // Nothing corrects the sum where there is no mass, and it would drift; the slope of y does not.
@@ -180,19 +228,21 @@ Failure StiffCollocation::acceleration(const double& offset, NVector& f) {
   const std::size_t count = last_scheme_.stages;
   const auto curvatures = legendre_slopes(legendre_slopes(legendre<most_stages>(1 + offset / h)));
   const auto bend = Column<double>::of(count, [&](std::size_t k) { return curvatures[k] / (h * h); });
-  auto& [result, inertia, imbalance] = scratch_;
-  space_.sweep_stages(count, [&, &a = result](auto& e) { e.set(a, dot(bend, e.stages(*polynomial_))); });
+  NVector& result = scratch_[0];
+  space_.sweep_stages(count, [&](auto& e) { e.set(result, dot(bend, e.stages(*polynomial_))); });
   const StiffWeights& rule = rules_.find_or_classical(last_scheme_, fitted_nodes(last_scheme_, h));
   const double lag = rule.nodes[0] * h;
-  Failure failure = Failure::none;
-  for (int correction = 0; correction < 5; ++correction) {
-    space_.combine(1, f, -1, model_.mass_times(result, inertia), imbalance);
-    const auto* response = stages_.respond(rule, h, {last_.end.time, now_->y, now_->v}, imbalance, failure);
-    if (response == nullptr) return failure;
-    space_.combine(1, result, 2 / (lag * lag), (*response)[0], result);
+  constexpr int corrections = 5;  // Each gains a digit or more in a resolved mode.
+  for (int correction = 0; correction < corrections; ++correction) {
+    const NVector& inertia = model_.mass_times(result, scratch_[1]);
+    for (std::size_t i = 0; i < count; ++i) space_.combine(1, f, -1, inertia, stages_.forces[i]);
+    if (const Failure failure = stages_.respond(rule, h, {last_.end.time, now_->y, now_->v});
+        failure != Failure::none)
+      return failure;
+    space_.combine(1, result, 2 / (lag * lag), stages_.forces[0], result);
   }
   space_.copy(result, f);
-  return failure;
+  return Failure::none;
 }
 
 }  // namespace obrechkoff::detail

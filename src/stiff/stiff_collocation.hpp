@@ -6,6 +6,7 @@
 #include <obrechkoff/detail/weights/cache.hpp>
 
 #include "stiff/stages.hpp"
+#include "stiff/step_plan.hpp"
 
 namespace obrechkoff::detail {
 
@@ -14,7 +15,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   explicit StiffCollocation(LinearModel& model);
 
   void start(const NVector& y, const NVector& v, bool continued) override;
-  double initial_rate(const double& t, const NVector& y, const NVector& v, const NVector& f) override;
+  Pace initial_pace(const double& t, const NVector& y, const NVector& v, const NVector& f) override;
   double choose(const double& wanted, const double& remaining) override;
   [[nodiscard]] bool lands_on_output() const override;
   Attempt attempt(const Step<double>& step) override;
@@ -27,10 +28,15 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   Failure cross(const Leg& leg, const State<NVectorSpace>& from, State<NVectorSpace>& to) override;
   Failure solve(const Leg& leg, const State<NVectorSpace>& from);
 
-  // In error_estimate.cpp.
-  Attempt estimate(const Step<double>& step);
+  [[nodiscard]] bool halves_are_cheap() const override { return false; }
+  [[nodiscard]] StepPlan first_plan() const;
+  [[nodiscard]] Scheme next_scheme() const;
+  double survey(const Step<double>& step);
 
-  void measure_defect(const Step<double>& step, bool at_end, NVector& out);
+  // In error_estimate.cpp.
+  Estimate estimate(const Leg& leg, const State<NVectorSpace>& from, const State<NVectorSpace>& to) override;
+  void measure_top(const Leg& leg, const State<NVectorSpace>& from, NVector& start_force, NVector& top);
+  double error_by(const NVector& noise) override;
 
   // In massless.cpp.
   void survey_mass();
@@ -41,23 +47,21 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   StiffStages stages_;
   RuleCache<double, StiffWeights> rules_;
   const StiffWeights* rule_ = nullptr;  // Of the last solve.
-  std::array<NVector, 3> scratch_;
-  NVector defect_;  // At the end of the last step.
-  NVector next_defect_;
+  StepPlan plan_;
+  std::array<NVector, 4> scratch_;
+  NVector inherited_;  // The error of y by the estimate of the last step.
+  NVector next_inherited_;
   NVector end_acceleration_;  // Of the last fixed step.
   NVector massless_;          // 1 where a row of M is empty; absent if none is.
   NVector force_at_stop_;     // Absent unless M may be singular.
   bool balanced_ = false;
   bool reported_balance_ = false;
   bool last_was_fixed_ = false;
-  double decay_ = 1;
-  double next_decay_ = 1;
+  bool overdamped_ = false;  // Friction stops some mode in far less than a step.
+  bool resolved_ = false;
+  bool next_resolved_ = false;
+  bool limited_by_motion_ = false;  // The last estimate was smooth, and not negligible.
   double horizon_ = 0;
-  double first_trial_ = 0;
-  double modal_error_ = 0;
-  int calm_steps_ = 0;
-  int patience_ = 1;  // Steps between trials of a longer one.
-  bool probing_ = false;
 };
 
 }  // namespace obrechkoff::detail

@@ -32,7 +32,10 @@ TEST(Weights, ClassicalOnesAreThePapersFractions) {
   for (std::size_t i = 0; i < beta.size(); ++i) EXPECT_NEAR(weights.position[i] / beta[i], 1, 1e-14) << i;
   const std::array q{1.0, 1.0 / 2, 5.0 / 44, 1.0 / 66, 1.0 / 792, 1.0 / 15840, 1.0 / 665280};
   for (std::size_t i = 0; i < q.size(); ++i)
-    EXPECT_NEAR(static_cast<double>(one_step_weights<double>({})[i]) / q[i], 1, 1e-14);
+    EXPECT_NEAR(
+        static_cast<double>(NodePolynomial<long double>({}, FittedNodes<double>()).one_step_weights()[i]) /
+            q[i],
+        1, 1e-14);
 }
 
 TEST(Weights, MatchTheReferenceDigits) {
@@ -54,7 +57,7 @@ TEST(Weights, MatchTheReferenceDigits) {
     const double found = fields[2] == "position" ? weights.position.at(index)
                          : fields[2] == "velocity"
                              ? weights.velocity.at(index)
-                             : *RuleCache<double, NonstiffWeights<double>>().find({}, nodes).nodes[index];
+                             : RuleCache<double, NonstiffWeights<double>>().find({}, nodes)->nodes[index];
     EXPECT_NEAR(found / std::stod(fields[4]), 1, 1e-13) << line;
   }
   EXPECT_GT(rows, 400);

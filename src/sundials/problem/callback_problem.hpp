@@ -40,6 +40,11 @@ class CallbackProblem final : public Problem<NVectorSpace> {
 
   void root_functions(const double& t, const NVector& y, const NVector& v, std::span<double> g) override;
   Failure diagnose() override { return space_.diagnose(); }
+  [[nodiscard]] const char* advice_on_stiffness() const override {
+    return callbacks_.uses_newton()
+               ? "check the Jacobian; a stiff problem needs collocation with a linear solver"
+               : "a stiff problem needs collocation with a linear solver";
+  }
   void warn(const std::string& text) override {
     callbacks_.report(OBR_WARNING, "ObrechkoffEvolve", text.c_str());
   }

@@ -33,9 +33,12 @@ void LinearModel::mark_renewed() {
 
 // A factorisation costs tens of iterations, so only a slow iteration calls for a new one.
 void LinearModel::review(const Convergence& convergence) {
-  ++age_;
-  if (!callbacks.linear && convergence.iterations() > 4 &&
-      convergence.first_rate() > (age_ >= 10 ? 0.05 : 0.2)) {
+  constexpr int quick_iterations = 4, old_age = 10;
+  constexpr double slow_rate = 0.2, slow_rate_when_old = 0.05;
+  age_ = std::min(age_ + 1, old_age);
+  if (!callbacks.linear && convergence.iterations() > quick_iterations &&
+      std::max(convergence.first_rate(), convergence.clear_rate()) >
+          (age_ >= old_age ? slow_rate_when_old : slow_rate)) {
     stale_ = true;
   }
 }
@@ -45,18 +48,27 @@ Failure LinearModel::move_to(const Point& point) {
   space_.copy(point.y, y);
   if (damped()) space_.copy(point.v, v);
   context.force(t, y, v, f);
-  const auto sums = space_.sweep<3>([&](auto& e) {
-    e.add_square(0, e.get(y));
-    if (damped()) e.add_square(1, e.get(v));
-    e.add_square(2, e.get(f));
+  enum Sum : std::size_t { of_y, of_v, of_f, sum_count };
+  const auto sums = space_.sweep<sum_count>([&](auto& e) {
+    e.add_square(of_y, e.get(y));
+    if (damped()) e.add_square(of_v, e.get(v));
+    e.add_square(of_f, e.get(f));
   });
-  if (!std::isfinite(sums[0] + sums[1] + sums[2])) return context.problem.explain_nan();
+  if (!std::isfinite(sums[of_y] + sums[of_v] + sums[of_f])) return context.problem.explain_nan();
   // Near rest under a load, an increment in proportion to the state would drown in the rounding errors of f.
-  const double pull = root(sums[2]) / matrices.typical_mass();
+  constexpr double share_of_fall = 1e-4, share_of_swing = 0.1;
+  const double pull = root(sums[of_f]) / matrices.typical_mass();
   const double h = context.longest_step;
-  reach = std::max(root(sums[0]), 1e-4 * h * h * pull);
+  reach = std::max(root(sums[of_y]), share_of_fall * h * h * pull);
   // The matrices outlive a short first step, so the speed is that of a swing, not of this step.
-  speed = std::max(root(sums[1]), 0.1 * std::sqrt(reach) * std::sqrt(pull));
+  speed = std::max(root(sums[of_v]), share_of_swing * std::sqrt(reach) * std::sqrt(pull));
+  // Dry friction jumps at rest, and a difference across the jump would be no slope.
+  if (damped() && sums[of_v] == 0 && !callbacks.linear && callbacks.damped_jac == nullptr &&
+      callbacks.damped_times == nullptr) {
+    N_VConst(2 * increment(speed, false), v);
+    context.force(t, y, v, f);
+    if (!context.all_finite(f)) return context.problem.explain_nan();
+  }
   if (has_matrices()) {
     ++statistics.jacobians;
     stale_ = true;  // Until the solver has taken them.

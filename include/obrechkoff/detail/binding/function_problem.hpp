@@ -34,6 +34,10 @@ class SpanProblem : public Problem<ContiguousSpace<Real>> {
 
   Failure diagnose() override { return Failure::none; }
 
+  [[nodiscard]] const char* advice_on_stiffness() const override {
+    return "a stiff problem needs collocation with a linear solver, which obrechkoff::attach offers";
+  }
+
   void warn(const std::string& message) override {
     if (on_warning) {
       on_warning(message);

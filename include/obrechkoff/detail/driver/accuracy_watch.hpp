@@ -1,39 +1,38 @@
 // A fixed step is the user's choice, but an answer that it has spoilt must not pass in silence.
 #pragma once
 
-#include <algorithm>
+#include <cmath>
 #include <obrechkoff/detail/methods/stepper.hpp>
 
 namespace obrechkoff::detail {
 
 class AccuracyWatch {
  public:
-  enum class Finding { none, inaccurate, sudden };
-
-  // Only the first finding is reported.
-  Finding check(const Attempt& attempt) {
-    if (attempt.roughness < 0) interrupt();
-    const bool sudden = steps_ >= steps_to_compare && attempt.roughness > harmless_roughness &&
-                        attempt.roughness > sudden_rise * recent_;
-    recent_ = std::max(attempt.roughness, memory * recent_);
-    steps_ = std::min(steps_ + 1, steps_to_compare);
-    if (reported_ || !(sudden || attempt.error > tolerable_error)) return Finding::none;
+  // After an accepted step. It warns once.
+  template <class Space>
+  void check(Context<Space>& context, const Step<typename Space::Real>& step, const Attempt& attempt) {
+    const double extent = context.weights.typical_component();
+    const double before = std::exchange(extent_, extent);
+    // A motion that sets in from nothing has no digits to lose yet.
+    if (reported_ || extent == 0 || (extent > 2 * before && extent < context.settings.atol)) return;
+    // Nor has one that passes through rest any more than before.
+    const double error = attempt.error * extent / context.weights.peak_component();
+    if (!(error > (attempt.rough ? harmless_error : tolerable_error))) return;
     reported_ = true;
-    return sudden ? Finding::sudden : Finding::inaccurate;
+    const std::string where =
+        message("the fixed step ", length(step.h), " may be inaccurate: near t = ", step.start.time);
+    const std::string size =
+        message(" the relative error of one step is about 1e", std::lround(std::log10(error)));
+    context.problem.warn(where +
+                         (attempt.rough ? " f seems discontinuous, or too fast for it; shorten the step, put "
+                                          "a stop time there or use adaptive steps"
+                          : context.fit.active()
+                              ? size + "; shorten the step, check the fitted frequency, or use adaptive steps"
+                              : size + "; shorten the step or use adaptive steps"));
   }
 
-  // After a stop time, f may be another function.
-  void interrupt() { steps_ = 0; }
-
  private:
-  static constexpr double tolerable_error = 1e-6;  // Thousands of such steps leave few digits.
-  static constexpr double harmless_roughness = 1e-11;
-  static constexpr double sudden_rise = 1e5;  // A smooth f would have to shorten its time scale threefold.
-  static constexpr double memory = 0.9;       // Bridges the zeros of the measure.
-  static constexpr int steps_to_compare = 3;
-
-  double recent_ = 0;
-  int steps_ = 0;
+  double extent_ = 0;  // Of the solution after the last step.
   bool reported_ = false;
 };
 

@@ -97,7 +97,14 @@ class Driver {
                             last.end.until(t) * marcher_.direction <= slack)) {
       fail(OBR_BAD_T, "t = ", t, " is outside the last step, from ", last.start.time, " to ", last.end.time);
     }
-    return at(t, true);
+    try {
+      return at(t, Care::accurate);
+    } catch (const Overlooked&) {
+      // The end of the step may have been returned already.
+      context.problem.warn(
+          message("the last step has overlooked a brief force before t = ", t, "; set a maximum step"));
+      return at(t, Care::sketch);
+    }
   }
 
   void acceleration(const Real& t, Vector& out) {
@@ -111,13 +118,20 @@ class Driver {
     if (!context.all_finite(out)) {
       failure = context.problem.explain_nan();
     }
-    if (failure != Failure::none) give_up(failure, t, "in the output of y''", false);
+    if (failure != Failure::none) give_up(context.problem, failure, t, "in the output of y''", false);
   }
 
  private:
   static constexpr std::int64_t default_max_steps = 10'000'000;
   static constexpr int output_tries = 3;
   static constexpr int cvode_time_slack = 100;  // In rounding errors.
+  enum class Care { sketch, accurate, wary };
+
+  // An output at t has found a force that the last step did not see.
+  struct Overlooked {
+    Real t;
+  };
+
   [[nodiscard]] bool behind(const Real& a, const Real& b) const { return (a - b) * marcher_.direction < 0; }
 
   // Makes the result the initial state.
@@ -136,7 +150,8 @@ class Driver {
     fresh_problem_ = false;
   }
 
-  const Sample& at(const Real& t, bool accurate) {
+  const Sample& at(const Real& t, Care care) {
+    const bool accurate = care != Care::sketch;
     if (t == result_.t) return result_;
     if (probe_valid_ && t == probe_.t) return probe_;
     const Step<Real>& last = marcher_.last();
@@ -148,9 +163,10 @@ class Driver {
     } else {
       // There is no step to shorten, but a callback that fails now and then deserves another try.
       for (int tries = 1;; ++tries) {
-        const Failure failure = marcher_.stepper->output(offset, probe_.y, probe_.v);
+        const Failure failure = marcher_.stepper->output(offset, care == Care::wary, probe_.y, probe_.v);
         if (failure == Failure::none) break;
-        if (tries == output_tries) give_up(failure, t, "in the output between steps", false);
+        if (failure == Failure::inaccurate) throw Overlooked{t};
+        if (tries == output_tries) give_up(context.problem, failure, t, "in the output between steps", false);
       }
     }
     probe_.t = t;
@@ -159,7 +175,7 @@ class Driver {
   }
 
   Status finish(const Real& t, Status status) {
-    if (&at(t, true) == &probe_) {
+    if (&at(t, Care::accurate) == &probe_) {
       std::swap(result_, probe_);
       probe_valid_ = false;
     }
@@ -167,7 +183,7 @@ class Driver {
   }
 
   void root_values(const Real& t, bool accurate, std::span<Real> g) {
-    const Sample& state = at(t, accurate);
+    const Sample& state = at(t, accurate ? Care::wary : Care::sketch);
     ++context.statistics.root_evaluations;
     context.problem.root_functions(t, state.y, state.v, g);
     for (std::size_t i = 0; i < g.size(); ++i) {
@@ -175,8 +191,10 @@ class Driver {
     }
   }
 
-  // False if there is nothing to do.
-  bool begin(const Real& tout, bool one_step);
+  void retake();
+
+  // How the call ends if there is nothing to do.
+  std::optional<Status> begin(const Real& tout, bool one_step);
   void require_progress(const Real& tout, bool one_step) const;
   Status march(const Real& tout, bool one_step);
 
@@ -194,9 +212,21 @@ class Driver {
 
 template <class Space>
 Status Driver<Space>::evolve(const Real& tout, bool one_step) {
-  if (!begin(tout, one_step)) return Status::success;
+  if (const std::optional<Status> status = begin(tout, one_step)) return *status;
   try {
-    return march(tout, one_step);
+    for (;;) {
+      try {
+        return march(tout, one_step);
+      } catch (const Overlooked& overlooked) {
+        retake();
+        // An output time behind the last result cannot be reached again.
+        if (!one_step && behind(tout, result_.t))
+          fail(OBR_ERR_FAILURE, "the last step has overlooked a brief force before t = ", tout,
+               "; set a maximum step");
+        begin(tout, one_step);
+        marcher_.land_on(overlooked.t);
+      }
+    }
   } catch (...) {
     // The next call must not go back for a root.
     if (!roots_ || roots_->clear_until(internal_time())) finish(internal_time(), Status::success);
@@ -204,14 +234,26 @@ Status Driver<Space>::evolve(const Real& tout, bool one_step) {
   }
 }
 
+// Goes back to the start of the last step, or to the last result if that lies within it.
 template <class Space>
-bool Driver<Space>::begin(const Real& tout, bool one_step) {
+void Driver<Space>::retake() {
+  const Real start = marcher_.last().start.time;
+  if (behind(result_.t, start)) finish(start, Status::success);
+  restart(true);
+}
+
+template <class Space>
+std::optional<Status> Driver<Space>::begin(const Real& tout, bool one_step) {
   require_finite(tout, "the output time");
   require_progress(tout, one_step);
   if (marcher_.direction == 0) {
     if (tout == result_.t) {
+      if (stop_ == tout) {
+        stop_.reset();
+        return Status::stop_time;
+      }
       if (one_step) fail(OBR_TOO_CLOSE, "the output time equals the initial time, so it gives no direction");
-      return false;
+      return Status::success;
     }
     const int direction = tout > result_.t ? 1 : -1;
     require(!stop_ || (*stop_ - result_.t) * direction >= 0, "the stop time ", stop_.value_or(Real(0)),
@@ -238,7 +280,7 @@ bool Driver<Space>::begin(const Real& tout, bool one_step) {
     begun_ = true;
   }
   if (roots_) roots_->start(result_.t);
-  return true;
+  return std::nullopt;
 }
 
 // Fixed steps have no limit on their number, so one that is far too short would never return.

@@ -5,36 +5,12 @@
 #include <memory>
 #include <obrechkoff/detail/driver/accuracy_watch.hpp>
 #include <obrechkoff/detail/driver/controller.hpp>
+#include <obrechkoff/detail/driver/give_up.hpp>
+#include <obrechkoff/detail/driver/kink_search.hpp>
 #include <obrechkoff/detail/methods/stepper.hpp>
 #include <optional>
 
 namespace obrechkoff::detail {
-
-// `why` completes a sentence about a step or an output that cannot be retried any shorter.
-template <class Real>
-[[noreturn]] void give_up(Failure failure, const Real& t, const std::string& why, bool retried) {
-  const std::string where = message(" at t = ", t, ", ", why);
-  switch (failure) {
-    case Failure::inaccurate:
-    case Failure::unstable:
-      fail(OBR_ERR_FAILURE, "the error test failed", where,
-           "; the solution may be singular there, as in a collision, or the tolerances may be too tight");
-    case Failure::not_finite:
-      fail(OBR_CONV_FAILURE, "a value is NaN or infinite", where,
-           "; f or another callback returned one, the solution overflowed, or a component has a tolerance of "
-           "zero");
-    case Failure::force_refused:
-      fail(retried ? OBR_REPTD_RHSFUNC_ERR : OBR_UNREC_RHSFUNC_ERR, "f reported a recoverable failure",
-           where);
-    case Failure::solver_refused:
-      fail(OBR_LSETUP_FAIL,
-           "the Newton matrix is singular, or a routine of the linear solver reported a failure", where);
-    default:
-      fail(OBR_CONV_FAILURE, "the nonlinear iteration did not converge", where,
-           "; shorten the step, check the Jacobian if there is one, or use collocation with a linear solver "
-           "if the problem is stiff");
-  }
-}
 
 template <class Space>
 class Marcher {
@@ -62,13 +38,17 @@ class Marcher {
     origin_ = length(t);
     crossed_jump_ = false;
     controller_.forget_trend();
+    kinks_.forget();
+    landing_.reset();
     if (continued) return;
     controller_ = {};
     wanted_ = last_size_ = 0;
-    context_.longest_step = 0;
-    context_.steps_held_back.clear();
+    context_.longest_step = context_.first_horizon = 0;
+    context_.warned_of_rounding = false;
+    kinks_ = {};
+    context_.steps_held_back.forget();
     watch_ = {};
-    divergences_.clear();
+    divergences_.forget();
   }
 
   // Times closer than this differ by the rounding errors of the user's arithmetic.
@@ -88,13 +68,20 @@ class Marcher {
            " at its first call, at t = ", clock().time);
     }
     if (wanted_ > 0 || !settings_.adaptive()) return;
-    wanted_ = settings_.initial_step;
-    if (wanted_ > 0) return;
-    const double rate = stepper->initial_rate(t, y, v, f);
+    const Pace pace = stepper->initial_pace(t, y, v, f);
     const double fallback = target ? first_share_of_way * length(clock().until(*target)) : blind_first_step;
-    wanted_ = rung_below(settings_, Real(std::max(rate > 0 && rate < infinity ? first_phase / rate : fallback,
-                                                  room_to_shrink * shortest())));
+    const double natural = pace.rate > 0 && pace.rate < infinity ? first_phase / pace.rate : fallback;
+    // The first step may have to be cut at a kink, and then says nothing about those to come.
+    context_.first_horizon = std::max(natural, first_phase * pace.horizon);
+    if (settings_.max_step > 0)
+      context_.first_horizon = std::min(context_.first_horizon, length(settings_.max_step));
+    wanted_ = settings_.initial_step > 0
+                  ? settings_.initial_step
+                  : rung_below(settings_, Real(std::max(natural, room_to_shrink * shortest())));
   }
+
+  // The next steps end on t, where an output has found a force that the last step overlooked.
+  void land_on(const Real& t) { landing_ = t; }
 
   // Steps would still pass, on estimates that discount rounding errors, but not be what was asked for.
   void require_attainable(Vector& y, Vector& v) {
@@ -113,6 +100,12 @@ class Marcher {
     if (context_.weights.typical_component() > near_overflow) {
       fail(OBR_CONV_FAILURE, "the solution has all but overflowed at t = ", clock().time);
     }
+    if (kinks_.sticks()) {
+      kinks_.forget_sticking();
+      fail(OBR_ERR_FAILURE, "the solution sticks to a jump of f at t = ", clock().time,
+           ", as under dry friction, and the steps crawl; smooth the jump, or stop at a root and change f "
+           "there");
+    }
     if (adaptive && wanted_ == 0) wanted_ = last_size_ == 0 ? Real(blind_first_step) : magnitude(last_size_);
     for (int failures = 0, rejections = 0;;) {
       const Step<Real> step = plan(stop, output);
@@ -121,29 +114,35 @@ class Marcher {
       if (longest == 0) context_.longest_step = length(size);
       Attempt attempt = stepper->attempt(step);
       context_.longest_step = longest;
-      if (attempt.failure == Failure::none && adaptive && attempt.error > 1 && !may_cross_jump(size))
+      if (attempt.failure == Failure::none && adaptive && attempt.error > 1 &&
+          !may_cross_jump(size, attempt.error))
         attempt.failure = Failure::inaccurate;
       if (attempt.failure == Failure::none) return accept(step, attempt, failures + rejections > 0);
 
       const bool inaccurate = attempt.failure == Failure::inaccurate || attempt.failure == Failure::unstable;
       ++(inaccurate ? context_.statistics.error_test_failures : context_.statistics.convergence_failures);
       ++(inaccurate ? rejections : failures);
-      if (attempt.failure == Failure::diverged) note_stiffness();
+      if (attempt.failure == Failure::diverged) note_stiffness(length(size));
+      if (inaccurate && attempt.rough) kinks_.reject(step);
       const Real& t = clock().time;
-      if (!adaptive) give_up(attempt.failure, t, message("with the fixed step ", size), false);
+      if (!adaptive)
+        give_up(context_.problem, attempt.failure, t, message("with the fixed step ", size), false);
       if (failures >= most_failures || rejections >= most_rejections || size <= settings_.min_step ||
           length(size) <= shortest()) {
         wanted_ = last_size_ == 0 ? wanted_ : magnitude(last_size_);
-        give_up(attempt.failure, t,
+        give_up(context_.problem, attempt.failure, t,
                 message(size <= settings_.min_step ? "at the minimum step " : "although the step was cut to ",
                         size),
                 true);
       }
-      wanted_ = size * (inaccurate ? controller_.after_rejection(attempt.error, stepper->order())
-                        : failures > mild_failures ? deep_cut
-                                                   : failure_cut);
-      // Where f is rough the error falls far more slowly than the order promises.
-      if (rejections > smooth_rejections) wanted_ = std::min(wanted_, Real(rough_cut * size));
+      if (!inaccurate) {
+        wanted_ = size * (failures > mild_failures ? deep_cut : failure_cut);
+      } else if (attempt.rough) {
+        wanted_ = size * std::max(deep_cut, std::ldexp(1.0, -rejections));  // The kink seems near the start.
+      } else {
+        wanted_ = size * std::min(controller_.after_rejection(attempt.error, stepper->order()),
+                                  rejections > smooth_rejections ? stubborn_cut : 1);
+      }
     }
   }
 
@@ -161,8 +160,9 @@ class Marcher {
   static constexpr double failure_cut = 0.3;
   static constexpr double deep_cut = 0.01;
   static constexpr int smooth_rejections = 2;
-  static constexpr double rough_cut = 0.4;
+  static constexpr double stubborn_cut = 0.4;  // For an error that falls more slowly than the order promises.
 
+  static constexpr double far_beyond = 10;
   static constexpr double much_shorter = 0.7;
   static constexpr double ample_factor = 1.5;
 
@@ -171,6 +171,7 @@ class Marcher {
   static constexpr double near_overflow = 1e300;
 
   static constexpr double widest_range = 1e6;   // Of the steps on one side of a jump.
+  static constexpr double far_off = 30;         // In tolerances.
   static constexpr double clear_of_jump = 1e3;  // In shortest steps.
 
   // Shorter steps would not move the time.
@@ -181,23 +182,31 @@ class Marcher {
 
   // A jump of f cannot be placed more finely than time itself, so one shortest step may cross it. A
   // singularity would need several in a row.
-  bool may_cross_jump(const Real& size) {
+  bool may_cross_jump(const Real& size, double error) {
     if (length(size) > shortest() || std::exchange(crossed_jump_, true)) return false;
     // The long steps before it say nothing about what follows, and would ask too much of y' there.
     context_.longest_step = std::min(context_.longest_step, widest_range * length(size));
+    context_.first_horizon = 0;
+    // From rest, the motion to come is the measure, and not the absolute tolerance.
+    if (error > far_off && context_.weights.size() * far_off * settings_.rtol > 1)
+      context_.warn_of_rounding(clock().time);
     return true;
   }
 
   Step<Real> plan(const std::optional<Real>& stop, const std::optional<Real>& output) {
     const bool adaptive = settings_.adaptive();
-    const bool to_output =
-        adaptive && output && stepper->lands_on_output() && !(stop && (*output - *stop) * direction >= 0);
-    const std::optional<Real>& target = to_output ? output : stop;
+    std::optional<Real> target = stop;
+    const auto aim_at = [&](const std::optional<Real>& t) {
+      if (t && !(target && (*t - *target) * direction >= 0)) target = t;
+    };
+    if (adaptive && stepper->lands_on_output()) aim_at(output);
+    aim_at(landing_);
     const Real remaining = target ? magnitude(clock().until(*target)) : Real(0);
     Real size = settings_.fixed_step;
     if (adaptive) {
       if (settings_.max_step > 0) wanted_ = std::min(wanted_, settings_.max_step);
-      size = std::max({stepper->choose(wanted_, remaining), settings_.min_step, Real(shortest())});
+      size = std::max(
+          {stepper->choose(kinks_.bound(clock(), wanted_), remaining), settings_.min_step, Real(shortest())});
     }
     Step<Real> step{clock(), {}, Real(size * direction), !has_stepped() || last_.ends_at_stop()};
     if (target && remaining <= size + slack(size)) {
@@ -217,7 +226,11 @@ class Marcher {
     ++context_.statistics.steps;
     const Real size = magnitude(step.h);
     context_.longest_step = std::max(context_.longest_step, length(size));
-    if (!settings_.adaptive()) return watch(step, attempt);
+    if (!settings_.adaptive()) return watch_.check(context_, step, attempt);
+    kinks_.accept(step, attempt.rough, context_.horizon());
+    if (landing_ == step.end.time) landing_.reset();
+    // A stiff problem fails at one size again and again, and never gets far beyond it.
+    if (length(size) > far_beyond * diverged_at_) divergences_.clear();
     divergences_.note(false);
     if (crossed_jump_ && length(size) > clear_of_jump * shortest()) crossed_jump_ = false;
 
@@ -229,30 +242,11 @@ class Marcher {
     if (wanted_ > 1 / shortest_step) wanted_ = 1 / shortest_step;
   }
 
-  void watch(const Step<Real>& step, const Attempt& attempt) {
-    if (step.fresh) watch_.interrupt();
-    // A motion that sets in from nothing has no digits to lose yet.
-    const double before = std::exchange(extent_, context_.weights.typical_component());
-    if (extent_ == 0 || (extent_ > 2 * before && extent_ < settings_.atol)) return watch_.interrupt();
-    const AccuracyWatch::Finding finding = watch_.check(attempt);
-    if (finding == AccuracyWatch::Finding::none) return;
-    const std::string where =
-        message("the fixed step ", length(step.h), " may be inaccurate: near t = ", step.start.time);
-    if (finding == AccuracyWatch::Finding::sudden) {
-      return context_.problem.warn(where +
-                                   " f seems discontinuous; put a stop time there or use adaptive steps");
-    }
-    context_.problem.warn(message(
-        where, " the relative error of one step is about 1e", std::lround(std::log10(attempt.error)),
-        context_.fit.active() ? "; shorten the step, check the fitted frequency, or use adaptive steps"
-                              : "; shorten the step or use adaptive steps"));
-  }
-
-  void note_stiffness() {
+  void note_stiffness(double size) {
+    diverged_at_ = size;
     if (!divergences_.note(true)) return;
-    context_.problem.warn(message("the iteration keeps failing to converge, last at t = ", clock().time,
-                                  ": if the problem is stiff, use collocation with a linear solver; if it "
-                                  "has one, check the Jacobian"));
+    context_.problem.warn(message("the iteration keeps failing to converge, last at t = ", clock().time, "; ",
+                                  context_.problem.advice_on_stiffness()));
   }
 
   Context<Space>& context_;
@@ -261,7 +255,9 @@ class Marcher {
   Real last_size_ = 0;  // Signed; it outlives a reset.
   Real wanted_ = 0;
   double origin_ = 0;
-  double extent_ = 0;  // Of the solution after the last fixed step.
+  double diverged_at_ = 0;
+  std::optional<Real> landing_;
+  KinkSearch<Real> kinks_;
   bool crossed_jump_ = false;
   StepController controller_;
   AccuracyWatch watch_;

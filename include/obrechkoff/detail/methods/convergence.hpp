@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace obrechkoff::detail {
 
@@ -17,6 +18,9 @@ struct Change {
   enum Sum : std::size_t { of_change, of_solution, sum_count };
   double norm;
   double size;
+
+  // A small change proves nothing if Newton's matrix is far too large. The residual tells.
+  enum class Evidence { sound, none_yet, stuck, at_floor } evidence = Evidence::sound;
 };
 
 enum class Verdict { proceed, converged, diverged, not_finite };
@@ -49,6 +53,8 @@ class Convergence {
 
   void restart() {
     iterations_ = stalls_ = 0;
+    was_stuck_ = false;
+    clear_rate_ = 0;
     best_ = std::numeric_limits<double>::infinity();
   }
 
@@ -59,14 +65,28 @@ class Convergence {
 
   [[nodiscard]] double rate() const { return rate_; }
   [[nodiscard]] double first_rate() const { return first_rate_; }  // The one least blurred by rounding.
+  // The last rate at which a change above the tolerance shrank; 0 if there was none.
+  [[nodiscard]] double clear_rate() const { return clear_rate_; }
+  [[nodiscard]] Change least_change() const { return {best_, size_}; }
   [[nodiscard]] int iterations() const { return iterations_; }
 
   Verdict judge(const Change& change) {
     if (!std::isfinite(change.norm + change.size)) return Verdict::not_finite;
+    const Verdict verdict = judge_size(change);
+    if (change.evidence == Change::Evidence::at_floor) return Verdict::converged;
+    if (change.evidence == Change::Evidence::sound || verdict == Verdict::diverged) return verdict;
+    return change.evidence == Change::Evidence::stuck && std::exchange(was_stuck_, true) ? Verdict::diverged
+                                                                                         : Verdict::proceed;
+  }
+
+ private:
+  Verdict judge_size(const Change& change) {
+    size_ = change.size;
     const double rounding = goal_.epsilon * change.size;
     if (iterations_++ > 0) {
       const double ratio = std::max(change.norm, rounding) / previous_;
       if (iterations_ == 2) first_rate_ = ratio;
+      if (change.norm > std::max(1.0, runaway * rounding)) clear_rate_ = ratio;
       rate_ = iterations_ == 2 ? ratio : std::max(ratio, rate_memory * rate_);
     }
     previous_ = change.norm;
@@ -103,7 +123,6 @@ class Convergence {
     return Verdict::proceed;
   }
 
- private:
   static constexpr double rate_memory = 0.3;  // As in CVODE: one lucky iteration does not make a rate.
   static constexpr double noise_memory = 0.98;
   static constexpr double slowest_rate = 0.9;  // Slower is a stall.
@@ -128,6 +147,9 @@ class Convergence {
   double noise_ = 0;
   double previous_ = 0;
   double best_ = 0;
+  double size_ = 0;
+  double clear_rate_ = 0;
+  bool was_stuck_ = false;
 };
 
 }  // namespace obrechkoff::detail

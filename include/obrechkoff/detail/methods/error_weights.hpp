@@ -39,6 +39,7 @@ class ErrorWeights {
       if (magnitude_ > 0 && magnitude_ < infinity) break;
     }
     if (magnitude_ == infinity) magnitude_ = 0;
+    peak_ = magnitude_;
     return true;
   }
 
@@ -78,11 +79,16 @@ class ErrorWeights {
     size_ = root(weighted);
     const double magnitude = root(plain) / static_cast<double>(unit_);
     magnitude_ = magnitude < infinity ? magnitude : 0;
+    peak_ = std::max(peak_, magnitude_);
   }
 
   // The weighted norm of the solution: about the reciprocal of the relative tolerance.
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] double typical_component() const { return magnitude_; }
+  [[nodiscard]] double peak_component() const { return peak_; }
+
+  // Of the tolerance in y, the part that the step may use.
+  [[nodiscard]] double share() const { return static_cast<double>(share_); }
 
   // The rounding errors of y, and of y' if it has a tolerance of its own, in tolerances.
   double excess_accuracy(const Vector& y, const Vector& v) {
@@ -117,6 +123,7 @@ class ErrorWeights {
   Real unit_ = 1;  // Keeps the plain sum of squares from overflow.
   double size_ = 0;
   double magnitude_ = 0;
+  double peak_ = 0;
 };
 
 }  // namespace obrechkoff::detail

@@ -43,6 +43,9 @@ class Problem {
   virtual Failure diagnose() = 0;
   virtual void warn(const std::string& message) = 0;
 
+  // What this interface offers, as it is set up, against an iteration that fails or a problem that is stiff.
+  [[nodiscard]] virtual const char* advice_on_stiffness() const = 0;
+
   Failure explain_nan() {
     const Failure failure = diagnose();
     return failure == Failure::none ? Failure::not_finite : failure;

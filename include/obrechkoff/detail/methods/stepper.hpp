@@ -20,6 +20,9 @@ struct Step {
   double room = infinity;  // From the end to the stop time.
 
   [[nodiscard]] bool ends_at_stop() const { return room == 0; }
+  [[nodiscard]] Column<Real> times(const Column<Real>& shares) const {
+    return shares.mapped(start.residue, h).mapped(start.time, Real(1));
+  }
   [[nodiscard]] Real first_time() const { return fresh ? nudged(start.time, h) : start.time; }
   [[nodiscard]] Real last_time() const { return ends_at_stop() ? nudged(end.time, Real(-h)) : end.time; }
 };
@@ -27,12 +30,22 @@ struct Step {
 // A longer step could not take its first guess from the one before.
 inline constexpr double most_growth = 4;
 
+// The errors of one fixed step, relative to the solution, from which a rough and a smooth f earn a warning.
+// Thousands of the latter leave few digits.
+inline constexpr double harmless_error = 1e-9;
+inline constexpr double tolerable_error = 1e-6;
+
+// How the solution moves at the start. Each is 0 if nothing tells.
+struct Pace {
+  double rate = 0;     // In radians per unit time.
+  double horizon = 0;  // See Context::horizon.
+};
+
 struct Attempt {
   Failure failure = Failure::none;
   double error = 0;  // Adaptive: in tolerances. At a fixed step: relative to the solution.
-  // At a fixed step: a measure, relative to the solution, that varies slowly from step to step unless f
-  // jumps. Negative if this step has none.
-  double roughness = -1;
+  bool rough =
+      false;  // The error is that of a jump or kink of f, and falls far more slowly than the order promises.
 };
 
 template <class Space>
@@ -56,15 +69,27 @@ struct Context {
   ErrorWeights<Space> weights;
   Statistics statistics;
   double longest_step = 0;
+  double first_horizon = 0;
+  bool warned_of_rounding = false;
   // Only a long run of such steps counts, as the estimates behind them may be stale.
   Tally steps_held_back{{.limit = 300, .rise = 1, .fall = 10}};
+
+  // How long an error in y' goes on moving y, even if it arose in a much shorter step.
+  [[nodiscard]] double horizon() const { return std::max(longest_step, first_horizon); }
 
   // `held_back` says that a step had to resolve a mode too faint to matter.
   void watch_stiffness(bool held_back, const Real& t) {
     if (!steps_held_back.note(held_back)) return;
     problem.warn(message("stiffness limits the step at t = ", t,
-                         ": the problem has a frequency far above those of ",
-                         "the solution; collocation with a linear solver can step over it"));
+                         ": the problem has a frequency far above those of ", "the solution; ",
+                         problem.advice_on_stiffness()));
+  }
+
+  void warn_of_rounding(const Real& t) {
+    if (std::exchange(warned_of_rounding, true)) return;
+    problem.warn(message("the tolerance cannot be met near t = ", t,
+                         ": the rounding of t or y changes f too much, as at a late epoch or ",
+                         "for a close pair far from the origin; count time and position from nearer by"));
   }
 
   void copy(const typename Space::Vector& from, typename Space::Vector& to) {
@@ -116,8 +141,8 @@ class Stepper {
   // Takes a new state. Unless `continued`, also forgets what was learnt about the problem.
   virtual void start(const Vector& y, const Vector& v, bool continued) = 0;
 
-  // How fast the solution moves at the start, in radians per unit time; 0 if nothing tells. f is its force.
-  virtual double initial_rate(const Real& t, const Vector& y, const Vector& v, const Vector& f) = 0;
+  // f is the force of the state.
+  virtual Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) = 0;
 
   // The length of the next adaptive step, at most `wanted`. `remaining` is the way to the time at which a
   // step must end, or 0 if there is none; the driver cuts a step that would pass it.
@@ -136,9 +161,10 @@ class Stepper {
   virtual double growth(double factor) = 0;
 
   // The state at `offset` from the end of the last step. A sketch calls no callback and is exact at the end,
-  // but may be less accurate than the steps elsewhere.
+  // but may be less accurate than the steps elsewhere. An output fails as inaccurate if it finds that the
+  // step has overlooked a brief force; with `wary` it looks for one.
   virtual void sketch(const Real& offset, Vector& y, Vector& v) = 0;
-  virtual Failure output(const Real& offset, Vector& y, Vector& v) = 0;
+  virtual Failure output(const Real& offset, bool wary, Vector& y, Vector& v) = 0;
 
   // y'' at `offset`, where f is given and is replaced.
   virtual Failure acceleration(const Real& /*offset*/, Vector& /*f*/) { return Failure::none; }

@@ -22,7 +22,12 @@ class Tally {
     return count_ >= rule_.limit;
   }
 
-  void clear() { count_ = 0; }
+  // It still tells only once.
+  void clear() {
+    if (count_ < rule_.limit) count_ = 0;
+  }
+
+  void forget() { count_ = 0; }
 
  private:
   Rule rule_;

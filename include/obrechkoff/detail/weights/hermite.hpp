@@ -48,6 +48,13 @@ class Hermite {
     return {formula(position, W(place)), formula(velocity, W(1))};
   }
 
+  // h^2 y''
+  [[nodiscard]] HermiteFormula<Real> acceleration_at(const Real& place) const {
+    const auto point = basis_.at(W(place) + W(1) / 2);
+    return formula([&](Parity parity, std::size_t k) { return basis_.derivative(k, parity, 2, point); },
+                   W(0));
+  }
+
  private:
   using W = Wide<Real>;
   using Basis = FittedBasis<Real, 7>;

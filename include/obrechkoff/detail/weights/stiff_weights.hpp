@@ -3,7 +3,7 @@
 
 #include <array>
 #include <complex>
-#include <obrechkoff/detail/weights/tableau.hpp>
+#include <obrechkoff/detail/weights/probes.hpp>
 #include <optional>
 
 namespace obrechkoff::detail {
@@ -21,6 +21,15 @@ struct StiffWeights {
   std::array<std::complex<double>, most_stages / 2> eigenvalues;
   StageMatrix<double> to_modes;
   StageMatrix<double> from_modes;
+
+  Probes<double> probes;
+  StageMatrix<double> to_probes;  // From the slopes of a polynomial at the nodes to its rises at the probes.
+  double node_polynomial_at_start;
+
+  // Takes values at the nodes to the coefficient of P_k in their polynomial.
+  [[nodiscard]] Column<double> coefficient(std::size_t k) const {
+    return Column<double>::of(stages, [&](std::size_t j) { return to_legendre[j][k]; });
+  }
 
   // Takes values at the nodes to that of their polynomial at c.
   [[nodiscard]] Column<double> value_at(double c) const {
@@ -50,7 +59,10 @@ struct StiffWeights {
                          t.rounded(t.product(t.to_legendre, inverted)[0]),
                          {},
                          t.rounded(t.inverse([&](std::size_t i, std::size_t j) { return modes[i][j]; })),
-                         t.rounded(modes)};
+                         t.rounded(modes),
+                         Probes<double>(t),
+                         t.rounded(t.product(Probes<double>::integrals(t.stages), t.to_legendre)),
+                         static_cast<double>(t.polynomial.derivatives(0)[0])};
     for (std::size_t j = 0; j < t.stages / 2; ++j) weights.eigenvalues[j] = std::complex<double>((*roots)[j]);
     return weights;
   }

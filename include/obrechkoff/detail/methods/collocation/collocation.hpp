@@ -1,38 +1,17 @@
-// What the non-stiff and the stiff form of collocation share: the state, output by side steps, and fixed
-// steps.
+// What the non-stiff and the stiff form of collocation share: the state, the verdict on a step, and output by
+// side steps.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <obrechkoff/detail/methods/stepper.hpp>
+#include <obrechkoff/detail/methods/collocation/error_estimate.hpp>
+#include <obrechkoff/detail/methods/rounding_noise.hpp>
+#include <obrechkoff/detail/methods/state.hpp>
 #include <optional>
 #include <utility>
 
 namespace obrechkoff::detail {
-
-// y and y', each with the rounding errors of its sum.
-template <class Space>
-struct State {
-  using Vector = typename Space::Vector;
-
-  explicit State(Space& space)
-      : y(space.vector()), v(space.vector()), y_residue(space.vector()), v_residue(space.vector()) {}
-
-  Vector y;
-  Vector v;
-  Vector y_residue;
-  Vector v_residue;
-};
-
-// Part of a formula: sum = x + increment, where the increment already includes the residue of x.
-template <class Element, class Value, class Vector>
-Value add_compensated(Element& e, const Value& x, const Value& increment, Vector& sum, Vector& residue) {
-  Value rounded = x + increment;
-  e.set(sum, rounded);
-  e.set(residue, increment - (rounded - x));
-  return rounded;
-}
 
 template <class Space>
 class Collocation : public Stepper<Space> {
@@ -47,9 +26,12 @@ class Collocation : public Stepper<Space> {
         now_(std::make_unique<State<Space>>(context.space)),
         next_(std::make_unique<State<Space>>(context.space)),
         polynomial_(std::make_unique<Stages>()),
-        next_polynomial_(std::make_unique<Stages>()) {}
+        next_polynomial_(std::make_unique<Stages>()),
+        noise_(context) {
+    use(context.settings.scheme());
+  }
 
-  void start(const Vector& y, const Vector& v, bool /*continued*/) override {
+  void start(const Vector& y, const Vector& v, bool continued) override {
     context_.space.sweep([&](auto& e) {
       const auto position = e.get(y);
       e.set(now_->y, position);
@@ -58,8 +40,8 @@ class Collocation : public Stepper<Space> {
       e.set(now_->v_residue, position * Real(0));
     });
     last_.h = 0;
-    checked_estimate_ = 0;
-    discount_ = 1;
+    examined_sign_ = 0;
+    if (!continued) floor_ = {};
   }
 
   void accept(const Step<Real>& step) override {
@@ -71,17 +53,22 @@ class Collocation : public Stepper<Space> {
     last_pieces_ = std::exchange(pieces_, 1);
     ++context_.statistics.collocation_steps;
     context_.weights.record(measured_[0], measured_[1]);
+    if (observed_) context_.fit.observe((*observed_)[0], (*observed_)[1], length(step.h));
+    observed_.reset();
+    if (floor_.accept()) context_.warn_of_rounding(step.start.time);
   }
 
   // The polynomial has only half the order, so output takes a step of its own from the start of the last one.
-  Failure output(const Real& offset, Vector& y, Vector& v) override {
+  // That reads f at new points, and so is checked like any step.
+  Failure output(const Real& offset, bool /*wary*/, Vector& y, Vector& v) override {
     const Real share = 1 + offset / last_.h;
     const bool at_start = last_.fresh ? share <= epsilon<Real>() : length(share) <= epsilon<Real>();
     State<Space>& side = at_start ? *before_ : *next_;  // The latter is free between attempts.
-    // The step itself may have converged only because its first guess was already within the tolerance.
     Failure failure = at_start ? Failure::none : Failure::diverged;
+    // The step itself may have converged only because its first guess was already within the tolerance.
     for (int pieces = last_pieces_; failure == Failure::diverged && pieces <= most_pieces; pieces *= 2) {
-      failure = travel(last_, last_scheme_, *polynomial_, share, pieces, *before_, side);
+      const bool checked = context_.settings.adaptive() && share > 0 && share < 1;
+      failure = travel(last_, last_scheme_, *polynomial_, share, pieces, *before_, side, checked);
     }
     context_.copy(side.y, y);
     context_.copy(side.v, v);
@@ -89,7 +76,7 @@ class Collocation : public Stepper<Space> {
   }
 
   [[nodiscard]] int order() const override { return scheme_.order(); }
-
+  [[nodiscard]] bool at_rounding_floor() const { return floor_.active(); }
   [[nodiscard]] const State<Space>& before() const { return *before_; }
   [[nodiscard]] const State<Space>& now() const { return *now_; }
 
@@ -100,31 +87,33 @@ class Collocation : public Stepper<Space> {
   // One solve of the stage equations.
   struct Leg {
     Scheme scheme;
-    Clock<Real> start;
-    Real h;
+    Step<Real> step;
     const Stages* guide;  // A polynomial for the first guess, or null.
     Real guide_start;     // Where the leg begins, in the guide's own steps.
     Real guide_length;
-    bool trial;  // The leg is a whole step: its polynomial goes to next_polynomial_.
+    bool trial;      // The leg is the attempted step, and counts in what is learnt about the problem.
+    Stages* record;  // Takes its polynomial; null if no estimate follows.
   };
 
-  // `from` and `to` may be the same state.
+  // `from` and `to` may be the same state, unless an estimate follows.
   virtual Failure cross(const Leg& leg, const State<Space>& from, State<Space>& to) = 0;
+
+  // Of the leg just crossed, in the norm of the error weights.
+  virtual Estimate estimate(const Leg& leg, const State<Space>& from, const State<Space>& to) = 0;
+
+  // The error that this force, as noise in f, causes in the leg just crossed.
+  virtual double error_by(const Vector& noise) = 0;
 
   [[nodiscard]] Leg trial_leg(const Step<Real>& step, bool guided) const {
     const bool near =
         guided && scheme_.stages == last_scheme_.stages && length(step.h) <= furthest_guess * length(last_.h);
-    return {scheme_, step.start,
-            step.h,  near ? polynomial_.get() : nullptr,
-            Real(1), near ? Real(step.h / last_.h) : Real(0),
-            true};
-  }
-
-  // From the norms of y, y' and y''; 0 if they do not tell.
-  static double rate_of(double place, double speed, double pull) {
-    if (place > 0 && pull > 0)
-      return std::max(std::sqrt(pull / place), std::min(speed / place, pull / speed));
-    return speed > 0 ? pull / speed : 0;
+    return {scheme_,
+            step,
+            near ? polynomial_.get() : nullptr,
+            Real(1),
+            near ? Real(step.h / last_.h) : Real(0),
+            true,
+            next_polynomial_.get()};
   }
 
   // The leg's stages, for the guide's Legendre coefficients.
@@ -132,61 +121,70 @@ class Collocation : public Stepper<Space> {
     return legendre_matrix(nodes.mapped(leg.guide_start, leg.guide_length), leg.scheme.stages);
   }
 
+  // The times of the probes.
+  static Column<Real> probe_times(const Leg& leg, const Column<Real>& points) {
+    Column<Real> times = leg.step.times(points);
+    std::fill(times.at.begin() + leg.scheme.stages - 1, times.at.end(), leg.step.last_time());
+    return times;
+  }
+
+  // The verdict on an adaptive leg that has just been crossed.
+  Attempt judge(const Leg& leg, const State<Space>& from, const State<Space>& to) {
+    const Estimate found = estimate(leg, from, to);
+    if (found.failure != Failure::none) return {found.failure};
+    double floor = 0;
+    if (floor_.may_explain(found)) {
+      const double noise = noise_.measure({leg.step.start, leg.step.h, from.y, from.v},
+                                          RoundingFloor::negligible / found.tightening,
+                                          [&](const Vector& sample) { return error_by(sample); });
+      floor = RoundingNoise<Space>::margin * found.tightening *
+              floor_.note(noise, context_.weights.share(), leg.trial);
+    }
+    return {Failure::none, found.error * found.tightening / (1 + floor),
+            found.rough && found.error * found.tightening > floor};
+  }
+
+  // The verdict on a fixed step, which only decides on a warning. `sign` is any measure of the step, relative
+  // to the solution, that costs nothing and that an error would raise. While it stays level, nothing more is
+  // spent.
+  Attempt watch(const Leg& leg, double sign) {
+    constexpr double memory = 0.99, alarming_rise = 4;
+    examined_sign_ *= memory;
+    if (sign < harmless_error || sign < alarming_rise * examined_sign_) return {};
+    examined_sign_ = sign;
+    if (!spare_) spare_.emplace(context_.space);
+    const Attempt found = examine(leg, *now_, *next_);
+    if (found.rough || leg.step.fresh || last_.h == 0) return found;
+    // A jump behind the last node of a step only shows in the next.
+    context_.space.provide(spare_polynomial_, last_scheme_.stages);
+    const Leg earlier{last_scheme_, last_, polynomial_.get(), Real(0), Real(1), false, &spare_polynomial_};
+    const Attempt behind =
+        cross(earlier, *before_, *spare_) == Failure::none ? examine(earlier, *before_, *spare_) : Attempt{};
+    return behind.rough ? behind : found;
+  }
+
   // Repeats the attempted step in equal pieces.
   Failure split(const Step<Real>& step, int pieces) {
     pieces_ = pieces;
-    return travel(step, scheme_, *next_polynomial_, Real(1), pieces, *now_, *next_);
+    return travel(step, scheme_, *next_polynomial_, Real(1), pieces, *now_, *next_, false);
   }
 
-  // At a fixed step, the estimate only decides on a warning. It cannot see that a fit is exact, so a large
-  // one is checked against two half steps; an estimate that proves false discounts those that follow.
-  double confirmed(const Step<Real>& step, double estimate) {
-    if (!context_.fit.active()) return estimate;
-    checked_estimate_ *= 0.95;
-    if (estimate > 1e-6 && estimate > 4 * checked_estimate_) {
-      State<Space>& halves = halves_ ? *halves_ : halves_.emplace(context_.space);
-      if (travel(step, scheme_, *next_polynomial_, Real(1), 2, *now_, halves) != Failure::none)
-        return estimate;
-      const auto sums = context_.space.template sweep<2>([&](auto& e) {
-        const auto weight = e.get(context_.weights.vector());
-        e.add_square(0, (e.get(halves.y) - e.get(next_->y)) * weight);
-        e.add_square(0, (e.get(halves.v) - e.get(next_->v)) * step.h * weight);
-        e.add_square(1, (e.abs(e.get(next_->y)) + e.abs(e.get(next_->v) * step.h)) * weight);
-      });
-      checked_estimate_ = estimate;
-      discount_ = root(sums[0]) / root(sums[1]) / estimate;
-    }
-    return estimate * discount_;
-  }
-
-  // Legendre coefficients 2 and 3 of y stand for y'', and those of y'' for y''''. Two stages have only the
-  // first, which stand for y' and y'''.
+  // Legendre coefficients 2 and 3 of y stand for y'', and those of y'' for y''''. Two stages have only
+  // coefficient 1, which stands for y' and y'''.
   void observe_frequency(const Real& h, const StageMatrix<Real>& to_legendre, const Stages& positions,
                          const Stages& accelerations) {
+    enum Sum : std::size_t { pull, strength, sum_count };
     const std::size_t end = std::min<std::size_t>(4, scheme_.stages);
-    const auto sums = context_.space.template sweep_stages<2>(scheme_.stages, [&](auto& e) {
+    const auto sums = context_.space.template sweep_stages<sum_count>(scheme_.stages, [&](auto& e) {
       const auto y = mix(to_legendre, e.stages(positions));
       const auto a = mix(to_legendre, e.stages(accelerations));
       for (std::size_t k = end / 2; k < end; ++k) {
-        e.add_product(0, y[k], a[k]);
-        e.add_square(1, y[k]);
+        e.add_product(pull, y[k], a[k]);
+        e.add_square(strength, y[k]);
       }
     });
     const double scale = std::pow(length(h), -static_cast<int>(end));
-    context_.fit.observe(-static_cast<double>(sums[0]) * scale, static_cast<double>(sums[1]) * scale,
-                         length(h));
-  }
-
-  // How many times smaller the error is than the highest coefficients, if each two degrees lose the factor
-  // `decay`. A frequency far above the solution's own makes it worse.
-  [[nodiscard]] double misfit(const Real& h, double decay) const {
-    double factor = 1;
-    if (context_.fit.active()) {
-      const auto nodes = context_.fit.nodes(h);
-      for (std::size_t k = 0; k < nodes.count; ++k)
-        factor *= std::max(1.0, length(nodes.squared[k]) / 250 / decay);
-    }
-    return factor;
+    observed_ = {{-static_cast<double>(sums[pull]) * scale, static_cast<double>(sums[strength]) * scale}};
   }
 
   // The two-step method may fit more frequencies than its starter can.
@@ -194,7 +192,7 @@ class Collocation : public Stepper<Space> {
     return context_.fit.nodes(h).first(scheme.damps() ? 0 : scheme.stages / 2);
   }
 
-  // Of the next attempt.
+  // In the next attempt.
   void use(const Scheme& scheme) {
     context_.space.provide(*polynomial_, scheme.stages);
     context_.space.provide(*next_polynomial_, scheme.stages);
@@ -207,6 +205,7 @@ class Collocation : public Stepper<Space> {
   std::unique_ptr<State<Space>> next_;
   std::unique_ptr<Stages> polynomial_;  // Of the last step, as Legendre coefficients.
   std::unique_ptr<Stages> next_polynomial_;
+  RoundingNoise<Space> noise_;
   Scheme scheme_;
   Scheme last_scheme_;
   Step<Real> last_;               // Its h is 0 before the first step.
@@ -216,21 +215,61 @@ class Collocation : public Stepper<Space> {
  private:
   // Covers `share` of a step in `pieces` equal legs.
   Failure travel(const Step<Real>& step, const Scheme& scheme, const Stages& guide, const Real& share,
-                 int pieces, const State<Space>& from, State<Space>& to) {
-    Leg leg{scheme, step.start, Real(step.h * share / pieces), &guide, Real(0), Real(share / pieces), false};
+                 int pieces, const State<Space>& from, State<Space>& to, bool checked) {
+    constexpr double overlooked_error = 100;  // In tolerances. A kink that the step did cross leaves less.
+    Leg leg{scheme, step, &guide, Real(0), Real(share / pieces), false, nullptr};
+    leg.step.h = step.h * share / pieces;
+    leg.step.room = infinity;
     for (int piece = 0; piece < pieces; ++piece) {
       leg.guide_start = leg.guide_length * piece;
-      const Failure failure = cross(leg, piece == 0 ? from : to, to);
-      if (failure != Failure::none) return failure;
-      leg.start = leg.start.advanced(leg.h);
+      leg.step.end = leg.step.start.advanced(leg.step.h);
+      leg.record = checked && pieces == 1 ? next_polynomial_.get() : nullptr;
+      if (const Failure failure = cross(leg, piece == 0 ? from : to, to); failure != Failure::none)
+        return failure;
+      leg.step.start = leg.step.end;
     }
-    return Failure::none;
+    if (!checked) return Failure::none;
+    // The iteration of a part of a step only fails where the whole has missed something.
+    if (pieces > 2) return Failure::inaccurate;
+    if (pieces > 1) return Failure::none;
+    leg.step.start = step.start;
+    const Attempt found = judge(leg, from, to);
+    return found.rough && found.error > overlooked_error ? Failure::inaccurate : found.failure;
   }
 
-  std::optional<State<Space>> halves_;
+  // An estimate cannot see that a fit is exact, so two half steps have the last word on a smooth error.
+  Attempt examine(const Leg& leg, const State<Space>& from, const State<Space>& to) {
+    const Estimate found = estimate(leg, from, to);
+    const double size = root(measured_[0]);
+    if (found.failure != Failure::none || !(size > 0)) return {};
+    if (found.rough && found.error > harmless_error * size) {
+      const double noise = noise_.measure({leg.step.start, leg.step.h, from.y, from.v}, 0,
+                                          [&](const Vector& x) { return error_by(x); });
+      if (found.error > RoundingNoise<Space>::margin * noise)
+        return {Failure::none, found.error / size, true};
+    }
+    if (!leg.trial || found.error < tolerable_error * size) return {};
+    if (!halves_are_cheap() && !context_.fit.active()) return {Failure::none, found.error / size};
+    if (travel(leg.step, leg.scheme, *leg.record, Real(1), 2, from, *spare_, false) != Failure::none)
+      return {Failure::none, found.error / size};
+    enum Sum : std::size_t { difference, extent, sum_count };
+    const auto sums = context_.space.template sweep<sum_count>([&](auto& e) {
+      const auto weight = e.get(context_.weights.vector());
+      e.add_square(difference, (e.get(spare_->y) - e.get(to.y)) * weight);
+      e.add_square(difference, (e.get(spare_->v) - e.get(to.v)) * leg.step.h * weight);
+      e.add_square(extent, (e.abs(e.get(to.y)) + e.abs(e.get(to.v) * leg.step.h)) * weight);
+    });
+    return {Failure::none, root(sums[difference]) / root(sums[extent])};
+  }
+
+  [[nodiscard]] virtual bool halves_are_cheap() const = 0;
+
+  RoundingFloor floor_;
+  std::optional<std::array<double, 2>> observed_;  // For Fit::observe, once the step is accepted.
+  std::optional<State<Space>> spare_;
+  Stages spare_polynomial_;
   int last_pieces_ = 1;
-  double checked_estimate_ = 0;
-  double discount_ = 1;
+  double examined_sign_ = 0;
 };
 
 }  // namespace obrechkoff::detail

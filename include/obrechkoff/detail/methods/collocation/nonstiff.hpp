@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <obrechkoff/detail/methods/collocation/collocation.hpp>
+#include <obrechkoff/detail/methods/collocation/initial_pace.hpp>
 #include <obrechkoff/detail/methods/preconditioning.hpp>
 #include <obrechkoff/detail/weights/nonstiff_weights.hpp>
 
@@ -27,13 +28,11 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   explicit NonstiffCollocation(Context<Space>& context)
       : Base(context),
+        count_(this->scheme_.stages),
         start_force_(context.space.vector()),
         end_force_(context.space.vector()),
         damped_(context.problem.damped()),
         starts_two_step_(context.settings.method == Method::two_step) {
-    const Scheme scheme = context.settings.scheme();
-    this->use(scheme);
-    count_ = scheme.stages;
     context.space.provide(forces_, count_);
     context.space.provide(positions_, count_);
     if (damped_) context.space.provide(velocities_, count_);
@@ -45,30 +44,10 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     if (!continued) preconditioning_ = {};
   }
 
-  double initial_rate(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
-    enum Sum : std::size_t { of_y, of_v, of_f, sum_count };
-    const auto sums = context_.space.template sweep<sum_count>([&](auto& e) {
-      e.add_square(of_y, e.get(y));
-      e.add_square(of_v, e.get(v));
-      e.add_square(of_f, e.get(f));
-    });
-    const double place = root(sums[of_y]);
-    const double speed = root(sums[of_v]);
-    const double pull = root(sums[of_f]);
-    if (const double rate = Base::rate_of(place, speed, pull); rate > 0) return rate;
-    if (place == 0 && speed == 0) return 0;
-    // Free of force for the moment: see what a displacement would call up.
-    constexpr double probe = 1e-3;  // Small enough for f to be linear over it.
-    const double reach = std::max({place, length(context_.settings.atol), least_scale});
-    const Real shift = speed > 0 ? probe * reach / speed : 0;
-    const Real offset = speed > 0 ? 0 : probe * reach;
-    context_.space.sweep([&](auto& e) { e.set(start_force_, e.get(y) + e.get(v) * shift + offset); });
-    context_.force(t, start_force_, v, end_force_);
-    const double response = root(
-        context_.space.template sweep<1>([&](auto& e) { e.add_square(0, e.get(end_force_) - e.get(f)); })[0]);
-    if (!std::isfinite(response)) context_.problem.diagnose();
-    if (response > 0 && response < infinity) return std::sqrt(response / (probe * reach));
-    return place > 0 ? speed / place : 0;
+  Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
+    const PaceRule rule{.mass = 1,
+                        .longest_phase = 4 * static_cast<double>(count_)};  // Beyond it the iteration fails.
+    return find_initial_pace(context_, rule, t, y, v, f, start_force_, end_force_);
   }
 
   Real choose(const Real& wanted, const Real& /*remaining*/) override {
@@ -88,34 +67,31 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const bool adaptive = context_.settings.adaptive();
     if (step.fresh || last_.h == 0) context_.force(step.first_time(), now_->y, now_->v, start_force_);
     this->pieces_ = 1;
-    const Failure failure = cross(this->trial_leg(step, decay_ < 0.7), *now_, *next_);
-    if (failure != Failure::none) return {failure};
-    if (adaptive) context_.force(step.last_time(), next_->y, next_->v, end_force_);
+    const Leg leg = this->trial_leg(step, resolved_);
+    if (const Failure failure = cross(leg, *now_, *next_); failure != Failure::none) return {failure};
+    if (context_.fit.automatic() && !starts_two_step_)
+      this->observe_frequency(step.h, rule_->to_legendre, positions_, forces_);
+    if (adaptive) return this->judge(leg, *now_, *next_);
 
-    const double error = estimate(step, adaptive);
-    if (!std::isfinite(error)) return {context_.problem.explain_nan()};
+    const Survey found = survey<false>(leg, *next_, start_force_);
+    if (!std::isfinite(found.error + found.rest)) return {context_.problem.explain_nan()};
     const double size = root(this->measured_[0]);
-    if (adaptive) return {Failure::none, error * context_.weights.tightening(size)};
-    const double relative = size > 0 ? error / size : 0;
-    if (!starts_two_step_) {
-      const double confirmed = this->confirmed(step, relative / 30);
-      return {Failure::none, confirmed, confirmed};
-    }
-
+    if (!(size > 0)) return {};
+    const Attempt verdict = this->watch(leg, (found.error + found.rest) / size);
     // The two-step method may be far more accurate, above all with a fit, so its start is taken to rounding
     // level.
-    const double excess = relative / epsilon<Real>();
-    if (excess <= 1) return {};
-    const int pieces = static_cast<int>(std::min(512.0, 1 + 1.3 * std::pow(excess, 1.0 / 12)));
-    return {this->split(step, pieces), next_decay_ < 1 ? 0 : relative / pieces};
+    const double excess = found.error / size / epsilon<Real>();
+    if (!starts_two_step_ || excess <= 1) return verdict;
+    constexpr double reserve = 1.5;
+    const int pieces = static_cast<int>(
+        std::min(Base::most_pieces / 2.0, 1 + reserve * std::pow(excess, 1.0 / this->order())));
+    return {this->split(step, pieces), verdict.rough ? verdict.error / pieces : 0, verdict.rough};
   }
 
   void accept(const Step<Real>& step) override {
-    if (context_.fit.automatic() && !starts_two_step_)
-      this->observe_frequency(step.h, trial_legendre_, positions_, forces_);
     Base::accept(step);
     std::swap(start_force_, end_force_);
-    decay_ = next_decay_;
+    resolved_ = next_resolved_;
   }
 
   void sketch(const Real& offset, Vector& y, Vector& v) override {
@@ -142,20 +118,20 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
  private:
   Failure cross(const Leg& leg, const State<Space>& from, State<Space>& to) override {
-    const FittedNodes<Real> nodes = this->fitted_nodes(leg.scheme, leg.h);
+    const FittedNodes<Real> nodes = this->fitted_nodes(leg.scheme, leg.step.h);
     rule_ = rules_.find(leg.scheme, nodes);
     const bool fitted = nodes.count > 0 && rule_ != nullptr;
     if (rule_ == nullptr) {
       // The starter and an estimated frequency may do without the fit.
       if (leg.trial && !starts_two_step_ && !context_.fit.automatic() && !context_.settings.adaptive())
-        context_.fit.refuse(leg.h);
+        context_.fit.refuse(leg.step.h);
       rule_ = rules_.find(leg.scheme, {});
     }
     from_ = &from;
-    h_ = leg.h;
+    h_ = leg.step.h;
     h_squared_ = h_ * h_;
     lags_ = rule_->nodes.mapped(Real(0), h_);
-    times_ = rule_->nodes.mapped(leg.start.residue, h_).mapped(leg.start.time, Real(1));
+    times_ = leg.step.times(rule_->nodes);
     const bool possible = fitted && !damped_ && context_.solver.is_plain(*this);
     preconditioned_ = leg.trial && preconditioning_.choose(possible, convergence_);
     if (preconditioned_) stiffness_ = -nodes.squared[0] / h_squared_;
@@ -163,18 +139,35 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
     Convergence side;
     Convergence& convergence = leg.trial ? convergence_ : side;
-    const Failure failure = context_.solve(*this, convergence, iteration_share);
+    Failure failure = context_.solve(*this, convergence, iteration_share);
+    if (failure == Failure::diverged && stalled_on_noise(leg, convergence.least_change()))
+      failure = Failure::none;
+    clear_rate_ = convergence.clear_rate();
     if (leg.trial && preconditioning_.to_blame(failure)) return cross(leg, from, to);
     if (leg.trial && possible) preconditioning_.record(convergence, length(h_));
-    if (failure == Failure::none) finish(leg.trial, to);
-    if (leg.trial && context_.fit.automatic()) trial_legendre_ = rule_->to_legendre;
+    if (failure == Failure::none) finish(leg.record, to);
     return failure;
   }
 
+  bool stalled_on_noise(const Leg& leg, const Change& least) {
+    constexpr double loudest = 1e-5;  // Of the solution. More would leave no digits to speak of.
+    if (!(least.norm < loudest * least.size)) return false;
+    const Change last = improve();
+    const double enough = last.norm / RoundingNoise<Space>::margin;
+    return this->noise_.measure({leg.step.start, h_, from_->y, from_->v}, enough,
+                                [&](const Vector& x) { return error_by(x); }) >= enough;
+  }
+
+  double error_by(const Vector& noise) override {
+    return root(context_.space.template sweep<1>(
+        [&](auto& e) { e.add_square(0, e.get(noise) * e.get(context_.weights.vector()) * h_squared_); })[0]);
+  }
+
+  [[nodiscard]] bool halves_are_cheap() const override { return true; }
+
   void guess(const Leg& leg) {
     ErrorWeights<Space>& weights = context_.weights;
-    weights.prepare(h_, leg.trial ? context_.longest_step : std::max(length(h_), context_.longest_step),
-                    fixed_step_floor);
+    weights.prepare(h_, std::max(length(h_), context_.horizon()), fixed_step_floor);
     // Equal steps share their matrix. Only a guess depends on it, so the first node may stand for all.
     if (const std::array key{leg.guide_start, leg.guide_length, rule_->nodes[0]}; key != guide_key_) {
       guide_ = Base::guide_matrix(leg, rule_->nodes);
@@ -242,12 +235,12 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   }
 
   // y'+ = y' + h b.F and y+ = y + h y' + h^2 b.A F, both from the Legendre coefficients of F.
-  void finish(bool trial, State<Space>& to) {
+  void finish(Stages* record, State<Space>& to) {
     const Real sixth = Real(1) / 6;
     context_.space.sweep_stages(count_, [&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
       const auto f = mix(rule_->to_legendre, e.stages(forces_));
-      if (trial) e.set_stages(*this->next_polynomial_, f);
+      if (record != nullptr) e.set_stages(*record, f);
       const Value y = e.get(from_->y);
       const Value v = e.get(from_->v);
       const Value v_residue = e.get(from_->v_residue);
@@ -258,51 +251,107 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     });
   }
 
-  // Extrapolates the decay of the Legendre coefficients of F to the order of the method. The misses of the
-  // polynomial at both ends stand for the next coefficients, and expose a jump of f outside the nodes. A
-  // fixed step spares the call at its end, and compares with the polynomial of the step before.
-  double estimate(const Step<Real>& step, bool adaptive) {
-    const auto sums = context_.space.template sweep_stages<6>(count_, [&](auto& e) {
-      using Value = typename std::remove_reference_t<decltype(e)>::Value;
-      const auto f = e.stages(*this->next_polynomial_);
-      const Value weight = e.get(context_.weights.vector());
-      const Value scale = weight * h_squared_;
-      Value even_part = f[0];
-      Value odd_part = f[1];
-      each_stage(e.count, [&](std::size_t k) {
-        if (k >= 2) (k % 2 == 0 ? even_part : odd_part) = (k % 2 == 0 ? even_part : odd_part) + f[k];
-        if (k + 4 >= e.count) e.add_square(k + 2 >= e.count ? 1 : 0, f[k] * scale);
-      });
-      e.add_square(5, f[1] * scale);
-      e.add_square(2, (e.get(start_force_) - (even_part - odd_part)) * scale);
-      if (adaptive) {
-        e.add_square(2, (e.get(end_force_) - (even_part + odd_part)) * scale);
-      } else {
-        e.set(end_force_, even_part + odd_part);
-      }
-      context_.weights.measure(e, 3, e.get(next_->y), Value(e.get(next_->v) * step.h), weight);
-    });
-    this->measured_ = {sums[3], sums[4]};
-    const double low = root(sums[0]);
-    const double high = root(sums[1]);
-    const double top = root(sums[2]) * 0.7;
-    if (adaptive && convergence_.iterations() > 1) {
-      const double bend = low * context_.weights.tightening(root(sums[3]));
-      context_.watch_stiffness(convergence_.first_rate() > 0.002 && bend < 1e3, step.start.time);
+  Estimate estimate(const Leg& leg, const State<Space>& from, const State<Space>& to) override {
+    // Only an adaptive step leaves the force at its end to the next.
+    const bool start_is_known = leg.trial && context_.settings.adaptive();
+    if (!start_is_known) {
+      if (!spare_force_) spare_force_ = context_.space.vector();
+      context_.force(leg.step.first_time(), from.y, from.v, *spare_force_);
     }
-    if (!(high + top > 0)) return high + top;
-    const double decay = next_decay_ = high < low && top < high ? std::max(high / low, top / high) : 1;
-    // Coefficients that do not decay may be the rounding errors of t, times the slope of f. No step is rid of
-    // those.
-    const double blur =
-        decay < 0.5
-            ? 0
-            : std::min(0.1, 8 * epsilon<Real>() * length(Real(step.end.time / step.h))) * root(sums[5]);
-    const double half = std::sqrt(decay);
-    return std::max({high - blur, top - blur, 0.0}) * decay * decay * decay * half * std::sqrt(half) *
-           this->misfit(step.h, decay);
+    const Column<Real> lags = rule_->probes.points.mapped(Real(0), h_);
+    context_.space.sweep_stages(count_, [&](auto& e) {
+      const auto f = e.stages(*leg.record);
+      const auto drift = e.outer(lags, e.get(from.v)) + e.get(from.y_residue);
+      e.set_stages(positions_, (mix(rule_->probe_twice, f) * h_squared_ + drift) + e.get(from.y));
+      if (damped_) e.set_stages(velocities_, mix(rule_->probe_once, f) * h_ + e.get(from.v));
+    });
+    context_.statistics.rhs_evaluations += static_cast<std::int64_t>(count_);
+    context_.problem.stage_forces(count_, Base::probe_times(leg, rule_->probes.points), positions_,
+                                  velocities_, forces_);
+    const Survey found = survey<true>(leg, to, start_is_known ? start_force_ : *spare_force_);
+    if (!std::isfinite(found.error + found.rest)) return {context_.problem.explain_nan()};
+    return {Failure::none, found.error + found.rest, found.rough, context_.weights.tightening(found.size)};
   }
 
+  struct Survey {
+    double error;  // By the top term.
+    double rest;   // By the mean and the tilt.
+    double size;
+    bool rough;
+  };
+
+  // If `Probed`, forces_ holds f at the probes. Otherwise the step's miss of `start_force` stands in for the
+  // defect, and the next step gets the end of the polynomial for its own.
+  template <bool Probed>
+  Survey survey(const Leg& leg, const State<Space>& to, const Vector& start_force) {
+    enum Sum : std::size_t { low, high, top, rest, force, extent, sum_count = extent + 2 };
+    const std::array<Real, 2> odd_weights{Spectrum::odd_weight(std::max<std::size_t>(count_, 4) - 4, count_),
+                                          Spectrum::odd_weight(count_ - 2, count_)};
+    const Real tilt_weight = tilt_effect;
+    const auto sums = context_.space.template sweep_stages<sum_count>(count_, [&](auto& e) {
+      using Value = typename std::remove_reference_t<decltype(e)>::Value;
+      const auto f = e.stages(*leg.record);
+      const Value weight = e.get(context_.weights.vector());
+      const Value scale = weight * h_squared_;
+      const auto add_pair = [&](Sum sum, std::size_t k) {
+        e.add_square(sum, f[k] * scale);
+        e.add_square(sum, f[k + 1] * scale * odd_weights[sum]);
+      };
+      if (e.count > 2) add_pair(low, e.count - 4);
+      add_pair(high, e.count - 2);
+      e.add_square(force, (e.abs(f[0]) + e.abs(f[1])) * scale);
+      if constexpr (Probed) {
+        const auto probes = e.stages(forces_);
+        const Defect<Value> defect =
+            rule_->probes.template defect<Value>(e.get(start_force), probes, f[0], f[1]);
+        e.add_square(top, defect.top * scale);
+        e.add_square(rest, defect.mean * scale);
+        e.add_square(rest, defect.tilt * scale * tilt_weight);
+        if (leg.trial) e.set(end_force_, probes[e.count - 1]);
+      } else {
+        const Value start =
+            sum_of_stages(e.count, [&](std::size_t k) -> Value { return f[k] * Real(k % 2 == 0 ? 1 : -1); });
+        e.add_square(rest, (e.get(start_force) - start) * scale * rule_->probes.end_weight());
+        e.set(end_force_, sum_of_stages(e.count, [&](std::size_t k) -> Value { return f[k]; }));
+      }
+      context_.weights.measure(e, extent, e.get(to.y), Value(e.get(to.v) * h_), weight);
+    });
+    // The sums of the rules round, and a tight tolerance would mistake that for an error.
+    constexpr double roundings = 8;
+    const double rounding = roundings * epsilon<Real>() * root(sums[force]);
+    const auto above_rounding = [&](Sum sum) { return std::max(root(sums[sum]) - rounding, 0.0); };
+    const Spectrum spectrum{root(sums[low]), above_rounding(high), above_rounding(top)};
+    const double error = response_to_top(spectrum, squared_phase_of_iteration(), leg.scheme,
+                                         this->fitted_nodes(leg.scheme, h_));
+    const double size = root(sums[extent]);
+    if (leg.trial) {
+      this->measured_ = {sums[extent], sums[extent + 1]};
+      next_resolved_ = spectrum.high < resolved_decay * spectrum.low || count_ == 2;
+      watch_stiffness(spectrum, size, leg.step);
+    }
+    return {error, above_rounding(rest), size, is_rough(above_rounding(rest), spectrum.top)};
+  }
+
+  // The iteration contracts by lambda h / r for each integration between F and what f reads, where r is the
+  // least modulus of an eigenvalue of A^-1. So it finds a fast mode that the spectrum hides beneath a larger,
+  // slow one.
+  [[nodiscard]] double squared_phase_of_iteration() const {
+    if (preconditioned_) return 0;
+    const double r = 1.3 * static_cast<double>(count_) + 0.85;
+    return r * r * (damped_ ? clear_rate_ * clear_rate_ : clear_rate_);
+  }
+
+  void watch_stiffness(const Spectrum& spectrum, double size, const Step<Real>& step) {
+    constexpr double slow_rate = 0.002;  // At lambda h of a few tenths.
+    constexpr double faint_bend = 1e3;   // In tolerances.
+    if (!context_.settings.adaptive() || convergence_.iterations() <= 1 || count_ == 2) return;
+    context_.watch_stiffness(convergence_.first_rate() > slow_rate &&
+                                 spectrum.low * context_.weights.tightening(size) < faint_bend,
+                             step.start.time);
+  }
+
+  static constexpr double resolved_decay =
+      0.7;  // A polynomial that falls off less is no guide beyond its step.
   static constexpr double iteration_share = 0.007;  // More leaves a drift; less costs a sweep.
 
   std::size_t count_;  // Of stages.
@@ -311,14 +360,15 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   Stages velocities_;
   Vector start_force_;
   Vector end_force_;
+  std::optional<Vector> spare_force_;
   bool damped_;
   bool starts_two_step_;
   RuleCache<Real, NonstiffWeights<Real>> rules_;
   Convergence convergence_;
   Preconditioning preconditioning_;
-  double decay_ = 1;
-  double next_decay_ = 1;
-  StageMatrix<Real> trial_legendre_;
+  bool resolved_ = false;
+  bool next_resolved_ = false;
+  double clear_rate_ = 0;
   StageMatrix<Real> guide_;
   std::array<Real, 3> guide_key_{};
 

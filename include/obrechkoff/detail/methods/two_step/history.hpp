@@ -2,7 +2,7 @@
 #pragma once
 
 #include <memory>
-#include <obrechkoff/detail/methods/collocation/collocation.hpp>
+#include <obrechkoff/detail/methods/state.hpp>
 #include <obrechkoff/detail/methods/two_step/tower.hpp>
 #include <obrechkoff/detail/weights/cache.hpp>
 #include <obrechkoff/detail/weights/hermite.hpp>
@@ -107,6 +107,34 @@ class History {
     });
   }
 
+  // The defect h^2 (f - y'') of the interpolant between two towers at each place, in the norm of the error
+  // weights. The formulas see f only at the towers, and this shows what happens between them.
+  template <std::size_t Count>
+  double defect(const Tower<Space>& left, const Tower<Space>& right, const Clock<Real>& end,
+                const std::array<Real, Count>& places, const std::array<Vector*, 2 * Count>& scratch) {
+    const FittedNodes<Real> nodes = context_.fit.nodes(left.span);
+    std::array<std::array<HermiteFormula<Real>, 2>, Count> formulas;
+    for (std::size_t j = 0; j < Count; ++j) {
+      formulas[j] = probes_.get({places[j], nodes}, [&] {
+        const Hermite<Real>& hermite = hermites_.find_or_classical(nodes);
+        return std::array{hermite.at(places[j]).position, hermite.acceleration_at(places[j])};
+      });
+      for (HermiteFormula<Real>& formula : formulas[j]) scale_for(formula, left, right);
+    }
+    context_.space.sweep([&](auto& e) {
+      for (std::size_t j = 0; j < Count; ++j)
+        e.set(*scratch[j], e.get(right.d[0]) + apply(e, formulas[j][0], left, right));
+    });
+    for (std::size_t j = 0; j < Count; ++j)
+      context_.force(end.after(Real(places[j] * left.span)), *scratch[j], *scratch[j], *scratch[Count + j]);
+    const Real h_squared = left.span * left.span;
+    return root(context_.space.template sweep<1>([&](auto& e) {
+      for (std::size_t j = 0; j < Count; ++j)
+        e.add_square(0, (e.get(*scratch[Count + j]) * h_squared - apply(e, formulas[j][1], left, right)) *
+                            e.get(context_.weights.vector()));
+    })[0]);
+  }
+
  private:
   static std::unique_ptr<Tower<Space>> new_tower(Context<Space>& context) {
     return std::make_unique<Tower<Space>>(context.space);
@@ -137,26 +165,34 @@ class History {
     const Real place = offset / left.span;
     HermiteWeights<Real> weights =
         places_.get({place, nodes}, [&] { return hermites_.find_or_classical(nodes).at(place); });
-    const auto left_factors = powers(Real(left.span / left.scale));
-    const auto right_factors = powers(Real(left.span / right.scale));
-    for (HermiteFormula<Real>* formula : {&weights.position, &weights.velocity}) {
-      for (std::size_t k = 0; k < 7; ++k) {
-        formula->left[k] *= left_factors[k];
-        formula->right[k] *= right_factors[k];
-      }
-    }
+    scale_for(weights.position, left, right);
+    scale_for(weights.velocity, left, right);
     const Real slope_unit = unit / left.span;
     context_.space.sweep([&](auto& e) {
-      const auto apply = [&](const HermiteFormula<Real>& formula) {
-        const auto order = [&](std::size_t k) {
-          return e.get(left.d[k + 1]) * formula.left[k] + e.get(right.d[k + 1]) * formula.right[k];
-        };
-        auto sum = order(6);
-        for (std::size_t k = 6; k-- > 0;) sum = sum + order(k);
-        return sum + e.get(left.rise) * formula.rise;
-      };
-      use(e, apply(weights.position), apply(weights.velocity) * slope_unit);
+      use(e, apply(e, weights.position, left, right), apply(e, weights.velocity, left, right) * slope_unit);
     });
+  }
+
+  // The towers may be scaled for other steps than the one between them.
+  static void scale_for(HermiteFormula<Real>& formula, const Tower<Space>& left, const Tower<Space>& right) {
+    if (left.span == left.scale && left.span == right.scale) return;
+    const auto left_factors = powers(Real(left.span / left.scale));
+    const auto right_factors = powers(Real(left.span / right.scale));
+    for (std::size_t k = 0; k < 7; ++k) {
+      formula.left[k] *= left_factors[k];
+      formula.right[k] *= right_factors[k];
+    }
+  }
+
+  template <class Element>
+  static auto apply(Element& e, const HermiteFormula<Real>& formula, const Tower<Space>& left,
+                    const Tower<Space>& right) {
+    const auto order = [&](std::size_t k) {
+      return e.get(left.d[k + 1]) * formula.left[k] + e.get(right.d[k + 1]) * formula.right[k];
+    };
+    auto sum = order(6);
+    for (std::size_t k = 6; k-- > 0;) sum = sum + order(k);
+    return sum + e.get(left.rise) * formula.rise;
   }
 
   Context<Space>& context_;
@@ -165,6 +201,7 @@ class History {
   bool back_is_new_ = false;
   WeightCache<Real, Hermite<Real>> hermites_{8};
   RecentValues<std::pair<Real, FittedNodes<Real>>, HermiteWeights<Real>> places_{48};
+  RecentValues<std::pair<Real, FittedNodes<Real>>, std::array<HermiteFormula<Real>, 2>> probes_{48};
 };
 
 }  // namespace obrechkoff::detail

@@ -34,13 +34,13 @@ class Stability {
   }
 
   template <class Real>
-  [[noreturn]] void refuse(double h, const Real& t) {
+  [[noreturn]] void refuse(double h, const Real& t, const char* advice) {
     constexpr double advised_margin = 0.96;  // The advice must hold after it is rounded.
     interval_ = 0;
     fail(OBR_CONV_FAILURE, "the fixed step ", h, " is unstable at t = ", t,
          ": the problem has a frequency near ", three_digits(frequency_),
          ", and the two-step method needs h < ", three_digits(advised_margin * limit / frequency_),
-         "; shorten the step, or use collocation with a linear solver");
+         "; shorten the step; ", advice);
   }
 
  private:

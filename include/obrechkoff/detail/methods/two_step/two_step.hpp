@@ -33,10 +33,11 @@ class TwoStep final : public Stepper<Space> {
     stability_ = {};
     preconditioning_ = {};
     warned_of_derivatives_ = false;
+    recent_error_ = 0;
   }
 
-  double initial_rate(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
-    return starter_.initial_rate(t, y, v, f);
+  Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
+    return starter_.initial_pace(t, y, v, f);
   }
 
   Real choose(const Real& wanted, const Real& /*remaining*/) override {
@@ -89,7 +90,9 @@ class TwoStep final : public Stepper<Space> {
     }
     hand_to_starter();
     const Attempt result = starter_.attempt(step);
-    if (adaptive && (result.failure != Failure::none || result.error > 1)) hand_over_.drop_history(2);
+    if (adaptive &&
+        (result.failure != Failure::none || result.error > 1 || result.rough || starter_.at_rounding_floor()))
+      hand_over_.drop_history(2);
     if (lacks_derivatives && result.failure == Failure::none &&
         !std::exchange(warned_of_derivatives_, true)) {
       context_.problem.warn(message("the derivatives of f are not finite near t = ", step.start.time,
@@ -102,7 +105,7 @@ class TwoStep final : public Stepper<Space> {
     if (hand_over_.trial_is_collocation) {
       starter_.accept(step);
     } else {
-      equation_.commit();
+      equation_.record();
       history_.advance();
       observe_frequency(*history_.current);
     }
@@ -121,10 +124,16 @@ class TwoStep final : public Stepper<Space> {
     }
   }
 
-  Failure output(const Real& offset, Vector& y, Vector& v) override {
-    if (hand_over_.last_was_collocation()) return starter_.output(offset, y, v);
+  Failure output(const Real& offset, bool wary, Vector& y, Vector& v) override {
+    if (hand_over_.last_was_collocation()) return starter_.output(offset, wary, y, v);
     history_.output(offset, y, v);
-    return Failure::none;
+    const Real place = offset / last_.h;
+    if (!wary || !context_.settings.adaptive() || !(place < 0 && place > -1)) return Failure::none;
+    const auto scratch = equation_.scratch();
+    const double error = error_of(history_.defect(*history_.previous, *history_.current, last_.end,
+                                                  std::array{place}, {scratch[0], scratch[1]}));
+    if (!std::isfinite(error)) return context_.problem.explain_nan();
+    return error > rough_error ? Failure::inaccurate : Failure::none;
   }
 
  private:
@@ -141,6 +150,7 @@ class TwoStep final : public Stepper<Space> {
 
   // A smooth f neither surprises the controller this much, nor fails this often in a row.
   static constexpr double rough_error = 1e4;
+  static constexpr double trusted_defect = 4;  // Below this, it is the error that the estimate has seen.
   static constexpr int smooth_failures = 3;
   static constexpr double steering_error = 0.01;  // A smaller one lets the step grow.
 
@@ -197,7 +207,33 @@ class TwoStep final : public Stepper<Space> {
     hand_over_.has_history = !adopted || failure == Failure::none || failure == Failure::diverged;
     if (failure != Failure::none && failure != Failure::diverged) return {failure};
     const double error = failure == Failure::none ? equation_.error() : 0;
-    return {is_stable(step, failure) ? failure : Failure::unstable, error, error};
+    if (!is_stable(step, failure)) return {Failure::unstable, error};
+    if (failure != Failure::none || (context_.settings.adaptive() && error > 1)) return {failure, error};
+    equation_.finish();
+    if (!context_.settings.adaptive()) return {Failure::none, error, is_surprise(error)};
+    const double found =
+        error_of(history_.defect(*history_.current, *history_.trial, step.end,
+                                 std::array<Real, 3>{-0.75, -0.5, -0.25}, equation_.scratch()));
+    if (!std::isfinite(found)) return {context_.problem.explain_nan()};
+    return {Failure::none, found > trusted_defect ? found : error};
+  }
+
+  // An error at the end of the step bends the interpolant by this many times as much. The rounding errors of
+  // the towers do too.
+  [[nodiscard]] double error_of(double defect) const {
+    constexpr double bend = 10, roundings = 10;
+    return defect / bend /
+           (1 / context_.weights.tightening(equation_.size()) +
+            roundings * epsilon<Real>() * equation_.size());
+  }
+
+  // Of a fixed step. A smooth f would have to shorten its time scale threefold at once.
+  bool is_surprise(double error) {
+    constexpr double sudden_rise = 1e5;
+    constexpr double memory = 0.9;  // Bridges the zeros of the estimate.
+    const bool sudden = !hand_over_.last_was_collocation() && error > sudden_rise * recent_error_;
+    recent_error_ = std::max(error, memory * recent_error_);
+    return sudden;
   }
 
   bool is_stable(const Step<Real>& step, Failure failure) {
@@ -209,7 +245,8 @@ class TwoStep final : public Stepper<Space> {
           radius_.frequency(step.start.time, history_.current->d[0], equation_.fastest_modes(), 1 / h));
     }
     const double phase = stability_.phase(h);
-    if (phase > stability_.limit && !adaptive) stability_.refuse(h, step.start.time);
+    if (phase > stability_.limit && !adaptive)
+      stability_.refuse(h, step.start.time, context_.problem.advice_on_stiffness());
     if (adaptive) {
       context_.watch_stiffness(phase > short_phase && equation_.amplitude(phase) < faint_amplitude,
                                step.start.time);
@@ -242,6 +279,7 @@ class TwoStep final : public Stepper<Space> {
   bool warned_of_derivatives_ = false;
   std::int64_t equal_steps_ = 0;
   int failures_ = 0;
+  double recent_error_ = 0;
 };
 
 }  // namespace obrechkoff::detail

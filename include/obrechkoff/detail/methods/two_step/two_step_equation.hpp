@@ -45,7 +45,7 @@ class TwoStepEquation final : public Equation<Space> {
     history_.trial->scale = current.span = step.h;
     point_ = {step.end.time, &history_.trial->d[0], Real(weights.position[0] * step.h * step.h),
               Real(1 + weights.velocity[0] / weights.position[0])};
-    context_.weights.prepare(step.h, context_.longest_step, fixed_step_floor);
+    context_.weights.prepare(step.h, context_.horizon(), fixed_step_floor);
     context_.space.sweep([&](auto& e) {
       const auto derivatives = [&](const Tower<Space>& tower) {
         const auto d = [&](std::size_t k) { return e.get(tower.d[k]); };
@@ -147,8 +147,15 @@ class TwoStepEquation final : public Equation<Space> {
     return guess_[1];
   }
 
-  // Both sums are compensated: the rise into the next rise, and that into y.
-  void commit() {
+  // They are free from `finish` until the next prediction.
+  std::array<Vector*, 6> scratch() {
+    return {&unknown_[0], &unknown_[1], &known_[0], &known_[1], &guess_[0], &guess_[1]};
+  }
+
+  void record() { context_.weights.record(sums_[extent], sums_[extent + 1]); }
+
+  // Completes the trial tower. Both sums are compensated: the rise into the next rise, and that into y.
+  void finish() {
     Tower<Space>& current = *history_.current;
     context_.space.sweep([&](auto& e) {
       const auto before = e.get(back_->rise);
@@ -167,7 +174,6 @@ class TwoStepEquation final : public Equation<Space> {
         e.set(d, e.get(d) + e.get((*last_change_)[k % 2]) * response_[k / 2 - 1]);
       }
     });
-    context_.weights.record(sums_[extent], sums_[extent + 1]);
   }
 
  private:

@@ -1,0 +1,60 @@
+// The time scales of a problem, from its initial state and one more call of f.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <obrechkoff/detail/methods/stepper.hpp>
+
+namespace obrechkoff::detail {
+
+struct PaceRule {
+  double mass;           // A typical one.
+  double longest_phase;  // Of the modes in y', in a first step whose own phase is 1.
+};
+
+// `moved` and `response` are scratch space.
+template <class Space, class Vector = typename Space::Vector>
+Pace find_initial_pace(Context<Space>& context, const PaceRule& rule, const typename Space::Real& t,
+                       const Vector& y, const Vector& v, const Vector& f, Vector& moved, Vector& response) {
+  using Real = typename Space::Real;
+  enum Sum : std::size_t { of_y, of_v, of_f, sum_count };
+  const auto sums = context.space.template sweep<sum_count>([&](auto& e) {
+    e.add_square(of_y, e.get(y));
+    e.add_square(of_v, e.get(v));
+    e.add_square(of_f, e.get(f));
+  });
+  const double place = root(sums[of_y]);
+  const double speed = root(sums[of_v]);
+  const double pull = root(sums[of_f]) / rule.mass;
+  if (place == 0 && speed == 0) return {};
+
+  // The frequency that a displacement calls up, in the direction in which the motion sets out.
+  constexpr double probe = 1e-7;  // Short of any wall nearby, and well above rounding.
+  const double shift = probe * std::max({place, length(context.settings.atol), least_scale});
+  const Real along_v = speed > 0 ? shift / speed : 0;
+  const Real along_f = speed == 0 && pull > 0 ? shift / (pull * rule.mass) : 0;
+  const Real offset = speed == 0 && pull == 0 ? shift : 0;
+  context.space.sweep(
+      [&](auto& e) { e.set(moved, e.get(y) + (e.get(v) * along_v + e.get(f) * along_f + offset)); });
+  context.force(t, moved, v, response);
+  double frequency = std::sqrt(root(context.space.template sweep<1>(
+                                   [&](auto& e) { e.add_square(0, e.get(response) - e.get(f)); })[0]) /
+                               (shift * rule.mass));
+  if (!std::isfinite(frequency)) {
+    context.problem.diagnose();
+    frequency = 0;
+  }
+
+  double rate = pull == 0   ? (frequency > 0 || place == 0 ? frequency : speed / place)
+                : place > 0 ? std::max(std::sqrt(pull / place), std::min(speed / place, pull / speed))
+                            : pull / speed;
+  if (speed > 0) rate = std::max(rate, frequency / rule.longest_phase);
+  if (!(frequency > 0)) return {rate};
+  // A start in contact swings fast and little, and the flight that follows magnifies every error in y'. The
+  // bound spares a small vibration about a distant point.
+  constexpr double longest_flight = 1e4;
+  const double swing = speed + pull / frequency;
+  return {rate, swing > 0 ? std::min(place / swing, longest_flight / frequency) : 0};
+}
+
+}  // namespace obrechkoff::detail
