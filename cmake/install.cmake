@@ -19,7 +19,7 @@ configure_package_config_file("${CMAKE_CURRENT_LIST_DIR}/obrechkoff-config.cmake
                               INSTALL_DESTINATION "${package_dir}")
 write_basic_package_version_file(obrechkoff-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES "${PROJECT_BINARY_DIR}/obrechkoff-config.cmake" "${PROJECT_BINARY_DIR}/obrechkoff-config-version.cmake"
-              "${CMAKE_CURRENT_LIST_DIR}/klu.cmake"
+              "${CMAKE_CURRENT_LIST_DIR}/solvers.cmake"
         DESTINATION "${package_dir}")
 
 include("${CMAKE_CURRENT_LIST_DIR}/pkg-config.cmake")
@@ -39,6 +39,15 @@ if(top_level)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS libsundials-dev)
   if(OBRECHKOFF_HAVE_KLU)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libsuitesparse-dev")
+  endif()
+  foreach(part blas metis superlu mumps)
+    if(obrechkoff::${part} IN_LIST obrechkoff_private_libraries)  # The static library needs them.
+      string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", lib${part}-dev")
+    endif()
+  endforeach()
+  string(REPLACE libblas-dev "libblas-dev | libblas.so" CPACK_DEBIAN_PACKAGE_DEPENDS "${CPACK_DEBIAN_PACKAGE_DEPENDS}")
+  if(OBRECHKOFF_HAVE_BLAS OR OBRECHKOFF_HAVE_SUPERLU OR OBRECHKOFF_HAVE_MUMPS)
+    set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0)
   endif()
   include(CPack)
 endif()

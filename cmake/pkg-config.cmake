@@ -53,7 +53,7 @@ function(obrechkoff_collect_flags kind)
 endfunction()
 
 obrechkoff_collect_flags(public obrechkoff_dependencies)
-obrechkoff_collect_flags(private ${obrechkoff_cxx_runtime})
+obrechkoff_collect_flags(private ${obrechkoff_private_libraries} ${obrechkoff_cxx_runtime})
 string(APPEND public_cflags " ${OpenMP_C_FLAGS}")
 string(APPEND public_libs " ${OpenMP_C_FLAGS}")
 

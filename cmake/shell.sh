@@ -4,8 +4,9 @@
 library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev)
 program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev)
 example_packages=("${program_packages[@]}" libboost-dev gnuplot-nox)
-benchmark_packages=("${example_packages[@]}" libgsl-dev mpi-default-bin)
-test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev liblapack-dev git pkg-config dpkg-dev file)
+solver_packages=(libmetis-dev libsuperlu-dev libmumps-dev libopenblas-dev)
+benchmark_packages=("${example_packages[@]}" "${solver_packages[@]}" libgsl-dev mpi-default-bin)
+test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev liblapack-dev libhypre-dev git pkg-config dpkg-dev file)
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 

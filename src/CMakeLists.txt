@@ -25,7 +25,8 @@ endforeach()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp instance/*.cpp sparse/*.cpp stiff/*.cpp sundials/*.cpp)
 add_library(obrechkoff_objects OBJECT ${sources})
 target_include_directories(obrechkoff_objects PRIVATE .)
-target_link_libraries(obrechkoff_objects PRIVATE obrechkoff::headers obrechkoff::dependencies)
+target_link_libraries(obrechkoff_objects PRIVATE obrechkoff::headers obrechkoff::dependencies
+  ${obrechkoff_private_libraries})
 set_target_properties(obrechkoff_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
@@ -33,7 +34,8 @@ add_library(obrechkoff SHARED $<TARGET_OBJECTS:obrechkoff_objects>)
 add_library(obrechkoff_static STATIC $<TARGET_OBJECTS:obrechkoff_objects>)
 foreach(library obrechkoff obrechkoff_static)
   add_library(obrechkoff::${library} ALIAS ${library})
-  target_link_libraries(${library} PUBLIC obrechkoff::headers obrechkoff::dependencies)
+  target_link_libraries(${library} PUBLIC obrechkoff::headers obrechkoff::dependencies
+    PRIVATE ${obrechkoff_private_libraries})
   set_target_properties(${library} PROPERTIES OUTPUT_NAME obrechkoff)
 endforeach()
 

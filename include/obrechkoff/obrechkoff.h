@@ -32,6 +32,13 @@ extern "C" {
 #define OBR_NORMAL 1
 #define OBR_ONE_STEP 2
 
+/* Direct solvers of collocation */
+#define OBR_DIRECT_AUTO 0    /* by the predicted fill, the symmetry and the vector */
+#define OBR_DIRECT_KLU 1     /* for little fill */
+#define OBR_DIRECT_SUPERLU 2 /* for much fill */
+#define OBR_DIRECT_MUMPS 3   /* across ranks */
+#define OBR_DIRECT_LDLT 4    /* for much fill in symmetric matrices; others get KLU or SuperLU */
+
 typedef struct ObrechkoffMemRec* ObrechkoffMem;
 
 /* Callbacks return 0 on success, a positive value to ask for a shorter step, and a negative one to stop. */
@@ -162,7 +169,10 @@ OBRECHKOFF_EXPORT int ObrechkoffSetAutoFrequency(ObrechkoffMem mem, int harmonic
 OBRECHKOFF_EXPORT int ObrechkoffSetUserData(ObrechkoffMem mem, void* user_data);
 OBRECHKOFF_EXPORT int ObrechkoffSetDerivativesFn(ObrechkoffMem mem, ObrechkoffDerivativesFn g);
 
-/* M is a serial dense, band or sparse matrix, constant and perhaps singular. It is copied. */
+/* M is a dense, band or sparse matrix, constant and perhaps singular. It is copied.
+ *
+ * With a distributed vector, M, J and D are CSR matrices of this rank's rows with global columns, or null on
+ * a rank without rows. Ranks own consecutive rows, and J and D need a Jacobian routine. */
 OBRECHKOFF_EXPORT int ObrechkoffSetMassMatrix(ObrechkoffMem mem, SUNMatrix M);
 OBRECHKOFF_EXPORT int ObrechkoffSetMassTimes(ObrechkoffMem mem, ObrechkoffMassTimesFn times);
 
@@ -171,9 +181,13 @@ OBRECHKOFF_EXPORT int ObrechkoffSetLinear(ObrechkoffMem mem);
 
 /* ---- Solvers ---- */
 
-/* J is null for a matrix-free solver. Collocation factors a dense, band or sparse J itself, with KLU, and
- * leaves LS unused; LS may then be null. */
+/* J is null for a matrix-free solver. Collocation factors a dense, band or sparse J itself, and leaves LS
+ * unused; LS may then be null. */
 OBRECHKOFF_EXPORT int ObrechkoffSetLinearSolver(ObrechkoffMem mem, SUNLinearSolver LS, SUNMatrix J);
+
+/* What collocation factors with: one of the OBR_DIRECT_ constants. ObrechkoffPrintAllStats names the one in
+ * use. */
+OBRECHKOFF_EXPORT int ObrechkoffSetDirectSolver(ObrechkoffMem mem, int which);
 OBRECHKOFF_EXPORT int ObrechkoffSetJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac);
 OBRECHKOFF_EXPORT int ObrechkoffSetJacTimes(ObrechkoffMem mem, ObrechkoffJacTimesSetupFn setup,
                                             ObrechkoffJacTimesVecFn times);

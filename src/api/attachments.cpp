@@ -13,11 +13,31 @@ using namespace obrechkoff::detail;
 
 namespace {
 
-void require_matrix(ObrechkoffMem mem, SUNMatrix matrix, const char* name) {
+static_assert(OBR_DIRECT_AUTO == static_cast<int>(DirectChoice::automatic) &&
+              OBR_DIRECT_KLU == static_cast<int>(DirectChoice::klu) &&
+              OBR_DIRECT_SUPERLU == static_cast<int>(DirectChoice::superlu) &&
+              OBR_DIRECT_MUMPS == static_cast<int>(DirectChoice::mumps) &&
+              OBR_DIRECT_LDLT == static_cast<int>(DirectChoice::ldlt));
+
+void require_array(ObrechkoffMem mem, const char* name) {
   const NVectorSpace& space = mem->instance().space;
-  require(space.serial(), name,
-          " needs y in one array of one process; with this vector, use a matrix-free solver");
-  require_stock_matrix(matrix, space.local_size(), name);
+  const bool collocation = mem->settings.method == obrechkoff::Method::collocation;
+  require(collocation ? space.contiguous() : space.serial(), name, " needs y in one array of ",
+          collocation ? "each" : "one", " process; with this vector, use a matrix-free solver");
+}
+
+// A rank without rows has no matrix to give. If the others give one, it gets a blank that stands in for it.
+Owned<SUNMatrix> fill_in(NVectorSpace& space, SUNMatrix& matrix) {
+  const bool given = space.ranks().any(matrix != nullptr && is_stock_matrix(matrix));
+  Owned<SUNMatrix> blank;
+  space.ranks().together([&] {
+    if (!given || matrix != nullptr || !space.contiguous()) return;
+    require(space.local_size() == 0,
+            "the matrix is null, although this rank has rows and others gave theirs");
+    blank = blank_matrix(space);
+    matrix = blank.get();
+  });
+  return blank;
 }
 
 void require_damped(ObrechkoffMem mem) {
@@ -78,9 +98,14 @@ int ObrechkoffSetDerivativesFn(ObrechkoffMem mem, ObrechkoffDerivativesFn g) {
 int ObrechkoffSetMassMatrix(ObrechkoffMem mem, SUNMatrix M) {
   return entry(mem, __func__, [&] {
     mem->require_collocation("a mass matrix");
-    require_matrix(mem, M, "M");
-    SparseMatrix mass = read_matrix(M, "M").without_zeros();
-    require(mass.finite(), "M has an entry that is not finite");
+    require_array(mem, "M");
+    NVectorSpace& space = mem->instance().space;
+    const RowShare share = RowShare::of(space);
+    SparseMatrix mass;
+    space.ranks().together([&] {
+      mass = read_matrix(M, share, "M").without_zeros();
+      require(mass.finite(), "M has an entry that is not finite");
+    });
     mem->attach([&](Callbacks& c) {
       c.mass = std::move(mass);
       c.mass_times = nullptr;
@@ -105,16 +130,39 @@ int ObrechkoffSetLinear(ObrechkoffMem mem) {
 int ObrechkoffSetLinearSolver(ObrechkoffMem mem, SUNLinearSolver LS, SUNMatrix J) {
   return entry(mem, __func__, [&] {
     const NVector& y = mem->instance().driver.result().y;
-    const bool unused = mem->settings.method == obrechkoff::Method::collocation && factors_stages(J);
-    if (LS != nullptr || !unused) require_solver(LS, J, y);
-    if (J != nullptr) {
-      if (is_stock_matrix(J)) require_matrix(mem, J, "J");
+    NVectorSpace& space = mem->instance().space;
+    const RowShare share = RowShare::of(space);
+    Owned<SUNMatrix> blank = fill_in(space, J);
+    space.ranks().together([&] {
+      const bool collocation = mem->settings.method == obrechkoff::Method::collocation;
+      if (collocation && share.distributed && space.contiguous() && J != nullptr && is_stock_matrix(J))
+        require_usable(DirectChoice::automatic, space.ranks());
+      if (LS != nullptr || !(collocation && factors_stages(J))) require_solver(LS, J, y);
+      if (J == nullptr) return;
+      if (is_stock_matrix(J)) {
+        require_array(mem, "J");
+        require_stock_matrix(J, share, "J");
+      }
       require(J->ops->clone != nullptr && J->ops->zero != nullptr, "J lacks SUNMatClone or SUNMatZero");
-    }
+    });
     mem->attach([&](Callbacks& c) {
       c.linear_solver = LS;
       c.jacobian = J;
+      c.blank_jacobian = std::move(blank);
     });
+  });
+}
+
+int ObrechkoffSetDirectSolver(ObrechkoffMem mem, int which) {
+  return entry(mem, __func__, [&] {
+    require(which >= OBR_DIRECT_AUTO && which <= OBR_DIRECT_LDLT, "which = ", which,
+            " is none of the OBR_DIRECT_ constants");
+    const auto choice = static_cast<DirectChoice>(which);
+    if (choice != DirectChoice::automatic) {
+      mem->require_collocation("a choice of direct solver");
+      require_usable(choice, mem->initialised ? mem->initialised->space.ranks() : Ranks());
+    }
+    if (choice != mem->callbacks.direct_solver) mem->attach([&](Callbacks& c) { c.direct_solver = choice; });
   });
 }
 
@@ -130,10 +178,18 @@ int ObrechkoffSetJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac) {
 int ObrechkoffSetDampedJacFn(ObrechkoffMem mem, ObrechkoffDampedJacFn jac, SUNMatrix D) {
   return entry(mem, __func__, [&] {
     require_damped(mem);
-    if (jac != nullptr || D != nullptr) require_matrix(mem, D, "D");
+    NVectorSpace& space = mem->instance().space;
+    const RowShare share = RowShare::of(space);
+    Owned<SUNMatrix> blank = fill_in(space, D);
+    space.ranks().together([&] {
+      if (jac == nullptr && D == nullptr) return;
+      require_array(mem, "D");
+      require_stock_matrix(D, share, "D");
+    });
     mem->attach([&](Callbacks& c) {
       c.damped_jac = jac;
       c.damping = D;
+      c.blank_damping = std::move(blank);
     });
   });
 }

@@ -32,11 +32,13 @@ int get(ObrechkoffMem mem, const char* function, long int* count, std::int64_t L
              [&](const Instance& instance) { return instance.linear_statistics.*counter; });
 }
 
-const char* linear_solver_name(const ObrechkoffMemRec& mem) {
+std::string linear_solver_name(const ObrechkoffMemRec& mem) {
   if (!mem.callbacks.uses_newton()) return "none";
   if (mem.settings.method == Method::two_step) return "attached";
-  return factors_stages(mem.callbacks.jacobian) ? "complex KLU (the attached one is unused)"
-                                                : "attached (inside GMRES on the stages)";
+  if (!factors_stages(mem.callbacks.jacobian)) return "attached (inside GMRES on the stages)";
+  const char* chosen = mem.instance().linear_statistics.direct_solver;
+  return message("complex ", chosen != nullptr ? chosen : name_of(mem.callbacks.direct_solver),
+                 " (the attached one is unused)");
 }
 
 }  // namespace

@@ -16,6 +16,9 @@ namespace {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
+/// With fewer entries in K, waking the threads takes longer than the force.
+constexpr std::size_t least_threaded_entries = 100'000;
+
 template <class Handle>
 Handle allocated(Handle handle) {
   if (handle == nullptr) throw std::bad_alloc();
@@ -177,8 +180,14 @@ int Vibration::force(double t, N_Vector u, N_Vector v, N_Vector out, void* self)
   const double* displacement = N_VGetArrayPointer(u);
   const double* velocity = N_VGetArrayPointer(v);
   const std::span<double> f = values_of(out);
-  for (std::size_t i = 0; i < f.size(); ++i) {
+  const auto restore = [&](std::size_t i) {
     f[i] = -structure.stiffness.row_times(i, displacement) - structure.damping.row_times(i, velocity);
+  };
+  if (structure.stiffness.values.size() < least_threaded_entries) {
+    for (std::size_t i = 0; i < f.size(); ++i) restore(i);
+  } else {
+#pragma omp parallel for schedule(static)
+    for (std::size_t i = 0; i < f.size(); ++i) restore(i);
   }
   for (std::size_t load = 0; load < vibration.pieces_.size(); ++load) {
     const double factor = vibration.pieces_[load](t);

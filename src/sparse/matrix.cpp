@@ -6,36 +6,52 @@
 
 namespace obrechkoff::detail {
 
-SparseMatrix SparseMatrix::identity(int size) {
-  SparseMatrix matrix;
-  matrix.starts.resize(static_cast<std::size_t>(size) + 1);
-  std::iota(matrix.starts.begin(), matrix.starts.end(), 0);
-  matrix.rows.assign(matrix.starts.begin(), matrix.starts.end() - 1);
-  matrix.values.assign(matrix.rows.size(), 1);
-  return matrix;
-}
+namespace {
 
-// The result is sorted even if this matrix is not, and duplicates come to lie side by side.
-SparseMatrix SparseMatrix::transposed() const {
-  SparseMatrix result;
-  result.starts.assign(starts.size(), 0);
-  result.rows.resize(rows.size());
-  result.values.resize(rows.size());
-  for (const int row : rows) ++result.starts[row + 1];
-  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  std::vector<int> next = result.starts;
-  for (int column = 0; column < size(); ++column) {
-    for (int p = starts[column]; p < starts[column + 1]; ++p) {
-      const int place = next[rows[p]]++;
-      result.rows[place] = column;
-      result.values[place] = values[p];
+// The result is sorted even if the pattern is not, and duplicates come to lie side by side.
+template <class Move>
+void transpose(const Pattern& from, Pattern& to, const Move& move_value) {
+  to.starts.assign(from.starts.size(), 0);
+  to.rows.resize(from.rows.size());
+  for (const int row : from.rows) ++to.starts[row + 1];
+  std::partial_sum(to.starts.begin(), to.starts.end(), to.starts.begin());
+  std::vector<int> next = to.starts;
+  for (int column = 0; column < from.size(); ++column) {
+    for (int p = from.starts[column]; p < from.starts[column + 1]; ++p) {
+      const int place = next[from.rows[p]]++;
+      to.rows[place] = column;
+      move_value(p, place);
     }
   }
+}
+
+}  // namespace
+
+int Pattern::diagonal_place(int column) const {
+  const auto place =
+      std::lower_bound(rows.begin() + starts[column], rows.begin() + starts[column + 1], first + column);
+  return static_cast<int>(place - rows.begin());
+}
+
+Pattern Pattern::transposed() const {
+  Pattern result;
+  transpose(*this, result, [](int, int) {});
+  return result;
+}
+
+SparseMatrix SparseMatrix::transposed() const {
+  SparseMatrix result;
+  result.values.resize(rows.size());
+  transpose(*this, result, [&](int from, int to) { result.values[to] = values[from]; });
   return result;
 }
 
 SparseMatrix SparseMatrix::without_zeros() const {
   SparseMatrix result;
+  result.first = first;
+  const std::size_t count = values.size() - std::count(values.begin(), values.end(), 0.0);
+  result.rows.reserve(count);
+  result.values.reserve(count);
   for (int column = 0; column < size(); ++column) {
     for (int p = starts[column]; p < starts[column + 1]; ++p) {
       if (values[p] == 0) continue;
@@ -64,28 +80,12 @@ SparseMatrix SparseMatrix::with_diagonal() const {
 }
 
 double SparseMatrix::diagonal(int column) const {
-  const auto end = rows.begin() + starts[column + 1];
-  const auto place = std::lower_bound(rows.begin() + starts[column], end, column);
-  return place != end && *place == column ? values[place - rows.begin()] : 0;
+  const int place = diagonal_place(column);
+  return place < starts[column + 1] && rows[place] == first + column ? values[place] : 0;
 }
 
 bool SparseMatrix::finite() const {
   return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
-}
-
-void SparseMatrix::multiply_transposed(const double* x, double* out, int threads) const {
-  const int columns = size();
-  const auto gather = [&](int column) {
-    double sum = 0;
-    for (int p = starts[column]; p < starts[column + 1]; ++p) sum += values[p] * x[rows[p]];
-    out[column] = sum;
-  };
-  if (threads == 1 || rows.size() < 100'000) {
-    for (int column = 0; column < columns; ++column) gather(column);
-    return;
-  }
-#pragma omp parallel for schedule(static) num_threads(threads)
-  for (int column = 0; column < columns; ++column) gather(column);
 }
 
 }  // namespace obrechkoff::detail

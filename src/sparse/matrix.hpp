@@ -1,4 +1,5 @@
-// A square matrix in compressed columns, with sorted rows and no duplicates.
+// A square matrix in compressed columns, with sorted rows and no duplicates. Across ranks, each holds its
+// own rows instead, as a run of the columns of the transpose.
 #pragma once
 
 #include <cstddef>
@@ -11,24 +12,29 @@ namespace obrechkoff::detail {
 struct Pattern {
   std::vector<int> starts{0};
   std::vector<int> rows;
+  int first = 0;  // The number of this rank's first column among those of all ranks.
 
   bool operator==(const Pattern&) const = default;
   [[nodiscard]] int size() const { return static_cast<int>(starts.size()) - 1; }
+
+  // Where the diagonal is stored, or would be.
+  [[nodiscard]] int diagonal_place(int column) const;
+
+  [[nodiscard]] Pattern transposed() const;  // Only of a whole matrix.
 };
 
 struct SparseMatrix : Pattern {
   std::vector<double> values;
 
-  static SparseMatrix identity(int size);
+  bool operator==(const SparseMatrix&) const = default;
 
-  [[nodiscard]] SparseMatrix transposed() const;
   [[nodiscard]] SparseMatrix without_zeros() const;
-  [[nodiscard]] SparseMatrix with_diagonal() const;  // Stores zeros where it is missing.
   [[nodiscard]] double diagonal(int column) const;
   [[nodiscard]] bool finite() const;
 
-  // out = transpose * x, which gathers and so can run on threads.
-  void multiply_transposed(const double* x, double* out, int threads) const;
+  // Only of a whole matrix.
+  [[nodiscard]] SparseMatrix transposed() const;
+  [[nodiscard]] SparseMatrix with_diagonal() const;  // Stores zeros where it is missing.
 };
 
 }  // namespace obrechkoff::detail

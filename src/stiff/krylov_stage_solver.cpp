@@ -21,8 +21,8 @@ class KrylovStageSolver final : public StageSolver {
         right_(make_block_view(space_)),
         scales_(make_block_view(space_)),
         solution_(make_block(space_, count_)),
-
         scratch_(space_.vector()),
+        tempered_(space_.vector()),
         gmres_(own(SUNLinSol_SPFGMR(solution_.get(), SUN_PREC_RIGHT, most_iterations, space_.context()),
                    "GMRES")) {
     space_.provide(first_, count_);
@@ -34,9 +34,7 @@ class KrylovStageSolver final : public StageSolver {
                                [](void* self, N_Vector r, N_Vector z, double, int) {
                                  return guarded(self, &KrylovStageSolver::precondition, r, z);
                                });
-    const NVector& weights = model.context.weights.vector();
-    for (NVector& part : scale_parts_) part = {static_cast<N_Vector>(weights), weights.data()};
-    show(scales_.get(), Parts(scale_parts_).first(count_));
+    scale_by(model.context.weights.vector());
     SUNLinSolSetScalingVectors(gmres_.get(), scales_.get(), scales_.get());
     // Two reductions an iteration, however many vectors there are.
     SUNLinSol_SPFGMRSetGSType(gmres_.get(), SUN_CLASSICAL_GS);
@@ -51,12 +49,21 @@ class KrylovStageSolver final : public StageSolver {
     rho_ = 0;
     for (const auto& eigenvalue : weights.eigenvalues)
       rho_ += 2 * std::abs(eigenvalue) / static_cast<double>(count_);
+    scale_by(model_.context.weights.vector());
     aim(point, h);
     return shifted_.setup(point, h * h / (rho_ * rho_), model_.damped() ? h / rho_ : 0);
   }
 
   Failure solve(Parts b) override {
     show(right_.get(), b);
+    const Failure failure = solve_scaled();
+    if (failure != Failure::diverged || scale_parts_[0] == static_cast<N_Vector>(tempered_)) return failure;
+    temper();
+    return solve_scaled();
+  }
+
+ private:
+  Failure solve_scaled() {
     const double norm = N_VWrmsNorm(right_.get(), scales_.get());
     if (norm == 0) return Failure::none;
     if (!std::isfinite(norm)) return model_.context.problem.explain_nan();
@@ -80,8 +87,23 @@ class KrylovStageSolver final : public StageSolver {
     return Failure::none;
   }
 
- private:
   static constexpr int most_iterations = 10;
+
+  void scale_by(const NVector& weights) {
+    for (NVector& part : scale_parts_) part = {static_cast<N_Vector>(weights), weights.data()};
+    show(scales_.get(), Parts(scale_parts_).first(count_));
+  }
+
+  // Components that start at zero can have weights many powers of ten above the rest. So scaled, the system
+  // defeats any preconditioner. The rest of such a step is solved with weights of at most ten times the
+  // typical.
+  void temper() {
+    const NVector& weights = model_.context.weights.vector();
+    const double typical =
+        root(space_.sweep<1>([&](auto& e) { e.add_square(0, e.inverse(e.get(weights))); })[0]);
+    space_.sweep([&](auto& e) { e.set(tempered_, e.inverse(e.inverse(e.get(weights)) + 0.1 * typical)); });
+    scale_by(tempered_);
+  }
 
   // Where the user's solver needs an iteration or two, its preconditioner alone does as well, with none of
   // its reductions.
@@ -144,7 +166,7 @@ class KrylovStageSolver final : public StageSolver {
     const double scale = h_ * h_ / rho_;
     space_.sweep_stages(count_,
                         [&](auto& e) { e.set_stages(first_, mix(weights_->a, e.stages(r)) * scale); });
-    if (!shortcut_.on) return shifted_.solve(Parts(first_).first(count_), z, 0.05);
+    if (!shortcut_.on) return shifted_.solve(Parts(first_).first(count_), z, 0.05, scale_parts_[0]);
     for (std::size_t i = 0; i < count_; ++i) shifted_.approximate(first_[i], z[i]);
   }
 
@@ -159,6 +181,7 @@ class KrylovStageSolver final : public StageSolver {
   NVectorSpace::Stages first_;
   NVectorSpace::Stages second_;
   NVector scratch_;
+  NVector tempered_;
   Owned<SUNLinearSolver> gmres_;
   const StiffWeights* weights_ = nullptr;
   double h_ = 0;

@@ -4,9 +4,7 @@ namespace obrechkoff::detail {
 namespace {
 
 std::unique_ptr<StageSolver> make_stage_solver(LinearModel& model) {
-#if OBRECHKOFF_HAVE_KLU
   if (factors_stages(model.callbacks.jacobian)) return make_direct_stage_solver(model);
-#endif
   return make_krylov_stage_solver(model);
 }
 

@@ -5,7 +5,8 @@
 
 #include <optional>
 
-#include "sparse/matrix.hpp"
+#include "sparse/direct_solver.hpp"
+#include "sundials/vectors/handles.hpp"
 
 namespace obrechkoff::detail {
 
@@ -38,6 +39,11 @@ struct Callbacks {
   SUNMatrix jacobian = nullptr;
   SUNMatrix damping = nullptr;
   SUNNonlinearSolver nonlinear_solver = nullptr;
+  DirectChoice direct_solver = DirectChoice::automatic;
+
+  // What J and D point to on a rank without rows, for which SUNDIALS makes no matrix.
+  Owned<SUNMatrix> blank_jacobian;
+  Owned<SUNMatrix> blank_damping;
 
   ObrechkoffErrHandlerFn handler = nullptr;
   void* handler_data = nullptr;

@@ -15,6 +15,7 @@ struct LinearStatistics {
   std::int64_t jacobians = 0;
   std::int64_t setups = 0;
   std::int64_t iterations = 0;
+  const char* direct_solver = nullptr;  // Its name, once one has been chosen.
 };
 
 // Where Newton's method stands. Without damping, v is not read.

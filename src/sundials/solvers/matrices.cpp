@@ -6,8 +6,10 @@
 
 #include <algorithm>
 #include <climits>
+#include <numeric>
 #include <obrechkoff/detail/binding/sparse_layout.hpp>
 #include <obrechkoff/error.hpp>
+#include <utility>
 
 namespace obrechkoff::detail {
 namespace {
@@ -44,43 +46,63 @@ void require_countable(double entries, const char* name) {
           " has more than 2^31 entries; use a sparse matrix or a matrix-free solver");
 }
 
-// Transposition has put duplicates side by side.
-SparseMatrix merged(SparseMatrix matrix) {
-  int kept = 0;
-  for (int column = 0, p = 0; column < matrix.size(); ++column) {
-    for (const int first = kept; p < matrix.starts[column + 1]; ++p) {
-      if (kept > first && matrix.rows[kept - 1] == matrix.rows[p]) {
-        matrix.values[kept - 1] += matrix.values[p];
-      } else {
-        matrix.rows[kept] = matrix.rows[p];
-        matrix.values[kept++] = matrix.values[p];
-      }
-    }
-    matrix.starts[column + 1] = kept;
-  }
-  matrix.rows.resize(kept);
-  matrix.values.resize(kept);
-  return matrix;
-}
-
-SparseMatrix read_sparse(SUNMatrix matrix, const char* name) {
-  const sunindextype size = SM_COLUMNS_S(matrix);
+// The columns of a CSC matrix or the rows of a CSR one, as columns.
+SparseMatrix read_compressed(SUNMatrix matrix, sunindextype count, sunindextype size, const char* name) {
   const sunindextype* starts = SM_INDEXPTRS_S(matrix);
   const sunindextype* indices = SM_INDEXVALS_S(matrix);
-  require(starts[0] == 0 && std::is_sorted(starts, starts + size + 1) && starts[size] <= SM_NNZ_S(matrix),
+  const double* values = SM_DATA_S(matrix);
+  require(starts[0] == 0 && std::is_sorted(starts, starts + count + 1) && starts[count] <= SM_NNZ_S(matrix),
           "the index pointers of ", name, " must start at 0, never decrease, and stay within its ",
           SM_NNZ_S(matrix), " entries");
-  require_countable(static_cast<double>(starts[size]), name);
-  for (sunindextype p = 0; p < starts[size]; ++p) {
-    require(indices[p] >= 0 && indices[p] < size, "entry ", p, " of ", name, " has the index ", indices[p],
-            ", outside 0 to ", size - 1);
+  require_countable(static_cast<double>(starts[count]), name);
+  SparseMatrix result;
+  result.starts.reserve(count + 1);
+  result.rows.reserve(starts[count]);
+  result.values.reserve(starts[count]);
+  std::vector<sunindextype> places;
+  for (sunindextype j = 0; j < count; ++j) {
+    places.resize(starts[j + 1] - starts[j]);
+    std::iota(places.begin(), places.end(), starts[j]);
+    if (!std::is_sorted(indices + starts[j], indices + starts[j + 1])) {
+      std::sort(places.begin(), places.end(), [&](sunindextype p, sunindextype q) {
+        return std::pair(indices[p], p) < std::pair(indices[q], q);
+      });
+    }
+    sunindextype last = -1;
+    for (const sunindextype p : places) {
+      require(indices[p] >= 0 && indices[p] < size, "entry ", p, " of ", name, " has the index ", indices[p],
+              ", outside 0 to ", size - 1);
+      if (std::exchange(last, indices[p]) == indices[p]) {
+        result.values.back() += values[p];
+      } else {
+        result.rows.push_back(static_cast<int>(indices[p]));
+        result.values.push_back(values[p]);
+      }
+    }
+    result.starts.push_back(static_cast<int>(result.rows.size()));
   }
-  SparseMatrix stored;
-  stored.starts.assign(starts, starts + size + 1);
-  stored.rows.assign(indices, indices + starts[size]);
-  stored.values.assign(SM_DATA_S(matrix), SM_DATA_S(matrix) + starts[size]);
-  stored = stored.transposed();
-  return merged(SM_SPARSETYPE_S(matrix) == compressed_rows ? std::move(stored) : stored.transposed());
+  return result;
+}
+
+SparseMatrix read_sparse(SUNMatrix matrix, const RowShare& share, const char* name) {
+  SparseMatrix stored = read_compressed(matrix, static_cast<sunindextype>(share.count),
+                                        static_cast<sunindextype>(share.total), name);
+  if (share.distributed || SM_SPARSETYPE_S(matrix) != compressed_rows) return stored;
+  return stored.transposed();
+}
+
+SparseMatrix read_dense_or_band(SUNMatrix matrix, const char* name) {
+  SparseMatrix result;
+  for (int j = 0; j < shape(matrix).second; ++j) {
+    const StoredColumn column(matrix, j);
+    require_countable(static_cast<double>(result.rows.size()) + column.end - column.first, name);
+    for (int i = column.first; i < column.end; ++i) {
+      result.rows.push_back(i);
+      result.values.push_back(column.at[i]);
+    }
+    result.starts.push_back(static_cast<int>(result.rows.size()));
+  }
+  return result;
 }
 
 void write_compressed(const SparseMatrix& from, SUNMatrix to) {
@@ -97,28 +119,42 @@ bool is_stock_matrix(SUNMatrix matrix) {
   return kind == SUNMATRIX_DENSE || kind == SUNMATRIX_BAND || kind == SUNMATRIX_SPARSE;
 }
 
-void require_stock_matrix(SUNMatrix matrix, std::size_t size, const char* name) {
+RowShare RowShare::of(NVectorSpace& space) {
+  const auto count = static_cast<std::int64_t>(space.local_size());
+  return {space.ranks().before(count), count, static_cast<std::int64_t>(space.global_size()),
+          space.distributed()};
+}
+
+void require_stock_matrix(SUNMatrix matrix, const RowShare& share, const char* name) {
+  if (share.distributed && share.count == 0) return;
   require(matrix != nullptr, name, " is null");
   require(is_stock_matrix(matrix), name, " must be a dense, band or sparse SUNMatrix");
   const auto [rows, columns] = shape(matrix);
-  require(rows == columns && static_cast<std::size_t>(rows) == size, name, " is ", rows, " by ", columns,
-          ", but y has length ", size);
-  require_countable(static_cast<double>(size), name);
+  if (share.distributed) {
+    require(kind_of(matrix) == SUNMATRIX_SPARSE && SM_SPARSETYPE_S(matrix) == compressed_rows, name,
+            " must be a sparse CSR matrix of this rank's rows, as y is distributed");
+    require(rows == share.count && columns == share.total, name, " is ", rows, " by ", columns,
+            ", but this rank has ", share.count, " of the ", share.total, " components of y");
+  }
+  require(rows == share.count && columns == share.total, name, " is ", rows, " by ", columns,
+          ", but y has length ", share.total);
+  require_countable(static_cast<double>(share.total), name);
 }
 
-SparseMatrix read_matrix(SUNMatrix matrix, const char* name) {
-  if (kind_of(matrix) == SUNMATRIX_SPARSE) return read_sparse(matrix, name);
+SparseMatrix read_matrix(SUNMatrix matrix, const RowShare& share, const char* name) {
+  require_stock_matrix(matrix, share, name);
   SparseMatrix result;
-  for (int j = 0; j < shape(matrix).second; ++j) {
-    const StoredColumn column(matrix, j);
-    require_countable(static_cast<double>(result.rows.size()) + column.end - column.first, name);
-    for (int i = column.first; i < column.end; ++i) {
-      result.rows.push_back(i);
-      result.values.push_back(column.at[i]);
-    }
-    result.starts.push_back(static_cast<int>(result.rows.size()));
-  }
+  if (share.count > 0)
+    result = kind_of(matrix) == SUNMATRIX_SPARSE ? read_sparse(matrix, share, name)
+                                                 : read_dense_or_band(matrix, name);
+  result.first = static_cast<int>(share.first);
   return result;
+}
+
+Owned<SUNMatrix> blank_matrix(const NVectorSpace& space) {
+  return own(
+      SUNSparseMatrix(1, static_cast<sunindextype>(space.global_size()), 1, compressed_rows, space.context()),
+      "a matrix");
 }
 
 void write_matrix(const SparseMatrix& from, SUNMatrix to) {

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "sparse/colouring.hpp"
-#include "sundials/solvers/matrices.hpp"
+#include "sparse/regularity.hpp"
 
 namespace obrechkoff::detail {
 namespace {
@@ -15,32 +16,43 @@ constexpr Routine jacobian_routine{"the Jacobian routine", OBR_LSETUP_FAIL, Fail
 
 ModelMatrices::ModelMatrices(Context<NVectorSpace>& context, const Callbacks& callbacks,
                              const ExpansionPoint& point, std::array<NVector, 3>& scratch)
-    : context_(context), space_(context.space), callbacks_(callbacks), at_(point), scratch_(scratch) {
+    : context_(context),
+      space_(context.space),
+      callbacks_(callbacks),
+      at_(point),
+      scratch_(scratch),
+      ranks_(space_.ranks()),
+      share_(RowShare::of(space_)) {
+  // Differences would need a colouring of the whole pattern.
+  if (share_.distributed && callbacks.jacobian != nullptr && is_stock_matrix(callbacks.jacobian)) {
+    require(damped() ? callbacks.damped_jac != nullptr
+                     : callbacks.jac != nullptr || callbacks.model.jac != nullptr,
+            "across ranks, a matrix needs a Jacobian routine; call ",
+            damped() ? "ObrechkoffSetDampedJacFn" : "ObrechkoffSetJacFn");
+  }
   if (!callbacks.mass) return;
-  mass_by_rows_ = callbacks.mass->transposed();
+  mass_.emplace(*callbacks.mass, ranks_);
   double sum = 0;
   for (const double entry : callbacks.mass->values) sum += std::abs(entry);
-  if (sum > 0) typical_mass_ = sum / callbacks.mass->size();
+  ranks_.sum({&sum, 1});
+  if (sum > 0) typical_mass_ = sum / space_.global_size();
 }
 
-void ModelMatrices::mass_times(const NVector& x, const NVector& out) const {
-  mass_by_rows_->multiply_transposed(x.data(), out.data(), space_.threads());
+void ModelMatrices::mass_times(const NVector& x, const NVector& out) {
+  mass_->multiply(x.data(), out.data(), space_.threads());
 }
 
-// A strictly dominant diagonal makes a matrix regular.
-ModelMatrices::MassSurvey ModelMatrices::survey_mass(const NVector& empty) const {
-  MassSurvey survey{callbacks_.mass_times == nullptr, false};
-  if (!mass_by_rows_) return survey;
-  constexpr double strictly = 1.000001;
-  const SparseMatrix& rows = *mass_by_rows_;
+ModelMatrices::MassSurvey ModelMatrices::survey_mass(const NVector& empty) {
+  if (!mass_) return {callbacks_.mass_times == nullptr, false};
+  const SparseMatrix& rows = mass_->rows();
+  bool has_empty_rows = false;
   for (int i = 0; i < rows.size(); ++i) {
-    double sum = 0;
-    for (int p = rows.starts[i]; p < rows.starts[i + 1]; ++p) sum += std::abs(rows.values[p]);
-    survey.surely_regular = survey.surely_regular && 2 * std::abs(rows.diagonal(i)) > strictly * sum;
-    survey.has_empty_rows = survey.has_empty_rows || sum == 0;
-    empty.data()[i] = sum == 0 ? 1 : 0;
+    const bool is_empty = rows.starts[i] == rows.starts[i + 1];  // M stores no zeros.
+    empty.data()[i] = is_empty ? 1 : 0;
+    has_empty_rows = has_empty_rows || is_empty;
   }
-  return survey;
+  if (ranks_.any(has_empty_rows)) return {false, true};
+  return {is_surely_regular(*mass_, ranks_, space_.threads()), false};
 }
 
 // False if the user has no routine.
@@ -61,28 +73,33 @@ bool ModelMatrices::call_jacobian() {
   return true;
 }
 
-Failure ModelMatrices::evaluate() {
-  const bool given = call_jacobian();
-  if (const Failure failure = space_.diagnose(); failure != Failure::none) return failure;
-  if (!is_stock_matrix(callbacks_.jacobian)) return Failure::none;
-
-  require_stock_matrix(callbacks_.jacobian, space_.local_size(), "J");
+// Differences call f, which only a lone process may do here.
+void ModelMatrices::read_matrices(bool given) {
   if (given) {
-    jacobian_ = read_matrix(callbacks_.jacobian, "J");
+    jacobian_ = read_matrix(callbacks_.jacobian, share_, "J");
   } else {
-    const SparseMatrix pattern = read_matrix(callbacks_.jacobian, "J");
+    const SparseMatrix pattern = read_matrix(callbacks_.jacobian, share_, "J");
     require(!pattern.rows.empty(),
             "the sparse J holds no pattern on which to take differences; fill its index arrays or give a "
             "Jacobian routine");
     take_differences(pattern, false);
   }
   if (callbacks_.damped_jac != nullptr) {
-    damping_ = read_matrix(callbacks_.damping, "D");
+    damping_ = read_matrix(callbacks_.damping, share_, "D");
   } else if (damped()) {
-    take_differences(callbacks_.damping != nullptr ? read_matrix(callbacks_.damping, "D") : jacobian_, true);
+    take_differences(callbacks_.damping != nullptr ? read_matrix(callbacks_.damping, share_, "D") : jacobian_,
+                     true);
   }
+}
+
+Failure ModelMatrices::evaluate() {
+  const bool given = call_jacobian();
   if (const Failure failure = space_.diagnose(); failure != Failure::none) return failure;
-  if (!jacobian_.finite() || !damping_.finite()) return Failure::not_finite;
+  if (!is_stock_matrix(callbacks_.jacobian)) return Failure::none;
+
+  ranks_.together([&] { read_matrices(given); });
+  if (const Failure failure = space_.diagnose(); failure != Failure::none) return failure;
+  if (ranks_.any(!jacobian_.finite() || !damping_.finite())) return Failure::not_finite;
   const bool doubtful = given ? context_.settings.method == Method::collocation : callbacks_.linear;
   if (doubtful && !checked_ && overstates_slope()) {
     require(given, "f is not linear, although ObrechkoffSetLinear says so");
@@ -92,7 +109,10 @@ Failure ModelMatrices::evaluate() {
   }
   checked_ = true;
   const SparseMatrix* mass = callbacks_.mass ? &*callbacks_.mass : nullptr;
-  if (pencil_.assign(mass, damped() ? &damping_ : nullptr, jacobian_)) ++pattern_version_;
+  // A new pattern on one rank is remembered even if another fails.
+  ranks_.together(
+      [&] { reshaped_ = pencil_.assign(mass, damped() ? &damping_ : nullptr, jacobian_) || reshaped_; });
+  if (ranks_.any(std::exchange(reshaped_, false))) ++pattern_version_;
   estimate_stiffness();
   return Failure::none;
 }
@@ -133,12 +153,18 @@ bool ModelMatrices::overstates_slope() {
   NVector& predicted = scratch_[2];
   for (const double side : {100.0, -100.0}) {
     const double size = side * increment(at_.reach, false);
+    const auto shift = [&](int j) { return size * rough(j); };
     std::fill_n(predicted.data(), jacobian_.size(), 0.0);
     for (int j = 0; j < jacobian_.size(); ++j) {
-      const double shift = size * (1.5 + std::sin(1e3 * j * j));
-      moved.data()[j] = at_.y.data()[j] + shift;
-      for (int p = jacobian_.starts[j]; p < jacobian_.starts[j + 1]; ++p)
-        predicted.data()[jacobian_.rows[p]] += jacobian_.values[p] * shift;
+      const double own = shift(jacobian_.first + j);
+      moved.data()[j] = at_.y.data()[j] + own;
+      for (int p = jacobian_.starts[j]; p < jacobian_.starts[j + 1]; ++p) {
+        if (share_.distributed) {
+          predicted.data()[j] += jacobian_.values[p] * shift(jacobian_.rows[p]);
+        } else {
+          predicted.data()[jacobian_.rows[p]] += jacobian_.values[p] * own;
+        }
+      }
     }
     context_.force(at_.t, moved, at_.v, response);
     const auto sums = space_.sweep<3>([&](auto& e) {
@@ -161,6 +187,7 @@ void ModelMatrices::estimate_stiffness() {
                      ? std::max({stiffness_, std::abs(jacobian_.diagonal(i)) / mass, friction * friction})
                      : infinity;
   }
+  stiffness_ = ranks_.largest(stiffness_);
 }
 
 }  // namespace obrechkoff::detail

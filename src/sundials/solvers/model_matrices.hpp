@@ -7,13 +7,14 @@
 #include <span>
 
 #include "sparse/pencil.hpp"
+#include "sparse/product.hpp"
 #include "sundials/problem/callbacks.hpp"
 #include "sundials/solvers/expansion_point.hpp"
-#include "sundials/vectors/nvector_space.hpp"
+#include "sundials/solvers/matrices.hpp"
 
 namespace obrechkoff::detail {
 
-// Every result is the same on all processes.
+// Every call that is not an accessor is collective, and its result is the same on all processes.
 class ModelMatrices {
  public:
   // The scratch vectors are borrowed.
@@ -34,7 +35,7 @@ class ModelMatrices {
   [[nodiscard]] double typical_mass() const { return typical_mass_; }
 
   // Only with a matrix M.
-  void mass_times(const NVector& x, const NVector& out) const;
+  void mass_times(const NVector& x, const NVector& out);
 
   struct MassSurvey {
     bool surely_regular;
@@ -42,11 +43,12 @@ class ModelMatrices {
   };
 
   // If M has empty rows, `empty` is set to 1 on them and 0 elsewhere.
-  MassSurvey survey_mass(const NVector& empty) const;
+  MassSurvey survey_mass(const NVector& empty);
 
  private:
   [[nodiscard]] bool damped() const { return callbacks_.damped_f != nullptr; }
   bool call_jacobian();
+  void read_matrices(bool given);
   void take_differences(const SparseMatrix& pattern, bool of_velocity);
   bool overstates_slope();
   void estimate_stiffness();
@@ -56,7 +58,9 @@ class ModelMatrices {
   const Callbacks& callbacks_;
   const ExpansionPoint& at_;
   std::array<NVector, 3>& scratch_;
-  std::optional<SparseMatrix> mass_by_rows_;
+  Ranks ranks_;
+  RowShare share_;
+  std::optional<Product> mass_;
   SparseMatrix jacobian_;
   SparseMatrix damping_;
   std::vector<std::vector<int>> jacobian_groups_;
@@ -66,6 +70,7 @@ class ModelMatrices {
   double stiffness_ = 0;
   double typical_mass_ = 1;
   bool checked_ = false;
+  bool reshaped_ = false;
 };
 
 }  // namespace obrechkoff::detail

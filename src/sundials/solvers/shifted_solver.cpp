@@ -173,13 +173,13 @@ void ShiftedSolver::approximate(const NVector& b, const NVector& x) {
   precondition(b, x, last_tolerance_, where);
 }
 
-void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x, double reduction) {
+void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x, double reduction,
+                          const NVector& weights) {
   if (!iterative_) {
     for (std::size_t i = 0; i < b.size(); ++i) run(b[i], x[i], 0);
     return;
   }
   connect();
-  const NVector& weights = model_.context.weights.vector();
   const bool scales = solver_->ops->setscalingvectors != nullptr;
   if (scales) SUNLinSolSetScalingVectors(solver_, weights, weights);
   const double to_tolerance = reduction * std::sqrt(length_);

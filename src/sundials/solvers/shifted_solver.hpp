@@ -23,10 +23,13 @@ class ShiftedSolver {
 
   // An iterative solver reduces the residual by `reduction`. Failures of callbacks stay in the space's
   // faults.
-  void solve(const NVector& b, const NVector& x, double reduction) { solve({&b, 1}, {&x, 1}, reduction); }
+  void solve(const NVector& b, const NVector& x, double reduction) {
+    solve({&b, 1}, {&x, 1}, reduction, model_.context.weights.vector());
+  }
 
   // A system for each stage, whose norms share one reduction.
-  void solve(std::span<const NVector> b, std::span<const NVector> x, double reduction);
+  void solve(std::span<const NVector> b, std::span<const NVector> x, double reduction,
+             const NVector& weights);
 
   // The preconditioner of an iterative solver alone, which takes no reduction.
   [[nodiscard]] bool can_approximate() const;

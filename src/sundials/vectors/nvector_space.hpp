@@ -59,6 +59,9 @@ class NVectorSpace {
   // Whether every component is in one array of this process, as matrices need.
   [[nodiscard]] bool serial() const { return contiguous() && !distributed(); }
 
+  // Their reductions count with those of the sweeps.
+  [[nodiscard]] Ranks ranks() { return communicator_.counting(reductions_); }
+
   // See Problem::diagnose.
   Failure diagnose();
 

@@ -5,13 +5,15 @@
 #include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 
+#include <atomic>
+
 #if OBRECHKOFF_HAVE_OPENMP_VECTOR
 #include <nvector/nvector_openmp.h>
 #endif
 
 namespace {
 
-long allreduce_count = 0;
+std::atomic<long> allreduce_count = 0;
 
 template <class Number>
 Number reduced(Number x, MPI_Datatype type, MPI_Op operation) {
