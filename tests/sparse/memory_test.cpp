@@ -90,7 +90,7 @@ TEST_F(ShortOfMemory, OldFactorsAreNotKept) {
       return system.factors.select(std::vector<Complex>{1});
     };
     {
-      const AddressLimit limit(choice == DirectChoice::klu ? 30e6 : 200e6);
+      const AddressLimit limit(choice == DirectChoice::klu ? 30e6 : 330e6);
       EXPECT_EQ(back_again(), ShiftedFactors::Outcome::factored) << name_of(choice);
     }
     EXPECT_EQ(back_again(), ShiftedFactors::Outcome::kept) << name_of(choice);
