@@ -100,8 +100,7 @@ std::size_t ShiftedFactors::affordable(std::size_t in_use) {
     const Memory room = room_for(traits_.kept * most + working) + traits_.kept * static_cast<double>(held);
     // Where memory is short, the claims make the threads factor in turn.
     const Memory need = traits_.kept * least + traits_.working;
-    if (!need.within(room))
-      require_memory(need, room, message("a step with ", name_of(traits_.kind)));
+    if (!need.within(room)) require_memory(need, room, message("a step with ", name_of(traits_.kind)));
     const Memory spare = room * share_of_memory + working * -1;
     most = std::min({most, spare.resident / traits_.kept.resident, spare.address / traits_.kept.address});
   });

@@ -47,15 +47,12 @@ Convergence::Goal StiffStages::goal(bool trial) {
                         solves_++ % solves_between_measurements == 0;
   if (trial && (!(std::abs(h_ / std::exchange(last_h_, h_) - 1) < same_step) || measures))
     convergence_.forget_rate();
-  // What is left in a short step is divided by h in y', and acts for as long as an ordinary one.
-  const double brevity =
-      std::min(1.0, most_growth * std::abs(h_) / context_.horizon() / context_.weights.share());
   const double fixed_tolerance = std::max(settings.nonlinear_tolerance,
                                           exact && !measures ? roundings_of_a_solve * epsilon<double>() : 0);
   return {
-      .epsilon = epsilon<double>(),
+      .epsilon = epsilon<double>() / lasting,  // Z resolves far less than y does.
       .adaptive = settings.adaptive(),
-      .tolerance = settings.adaptive() ? (direct ? direct_share : krylov_share) * brevity : fixed_tolerance,
+      .tolerance = settings.adaptive() ? (direct ? direct_share : krylov_share) / lasting : fixed_tolerance,
       .gain = measures ? Convergence::unbounded : 2,
       .noise = exact ? linear_stall : nonlinear_stall,
       .distrust = exact ? 1 : Convergence::unbounded,  // Otherwise each solve must show its own rate.
@@ -72,17 +69,35 @@ Failure StiffStages::solve(const StiffWeights& weights, const Step<double>& step
   times_ = step.times(weights.nodes);
   noise_level_ *= noise_memory;
   residual_count_ = 0;
+  first_residual_ = 0;
   Convergence side;
   Convergence& convergence = trial ? convergence_ : side;
   convergence.begin(goal(trial));
   const Failure failure = nonlinear_->solve(*this, convergence);
   if (failure != Failure::none) {
     convergence.forget_rate();
+    model_.distrust();
     return failure;
   }
   place(nonlinear_->correction(), true);
-  if (trial) model_.review(convergence);
-  return failure;
+  if (!trial) return failure;
+  model_.review(convergence);
+  return blinds_estimate(convergence) ? setup(true).failure : failure;
+}
+
+// The estimate answers the defect by J, and is blind to stiffness that an old J lacks. The iteration's rate
+// tells how much that can be.
+bool StiffStages::blinds_estimate(const Convergence& convergence) const {
+  constexpr double negligible = 0.1;  // In tolerances.
+  if (model_is_current_ || model_.callbacks.linear || !model_.has_matrices() ||
+      !context_.settings.adaptive() || convergence.iterations() < 2)
+    return false;
+  const double phase =
+      iteration_radius(count_) * std::sqrt(std::max(convergence.first_rate(), convergence.clear_rate()));
+  double error = phase;  // Of Gauss' rule on an oscillation: s!^2 / (2s)! (2s + 1)! times phase^(2s + 1).
+  for (std::size_t k = 1; k <= count_; ++k) error *= phase * phase / static_cast<double>(16 * k * k - 4);
+  const double size = convergence.least_change().size;
+  return error * size * context_.weights.tightening(size) > negligible;
 }
 
 void StiffStages::place(Parts x, bool final) {
@@ -117,41 +132,50 @@ void StiffStages::residual(Parts x, Parts out) {
 Change::Evidence StiffStages::weigh_residual(Parts residual) {
   constexpr double least_answer = 0.25;  // The share by which a residual must change.
   constexpr double stuck_share = 0.3;    // Less stays unchanged by chance.
-  constexpr double harmless_share = 0.01, harmless_relative = 1e-12;
-  enum Sum : std::size_t { whole, stuck, plain_stuck, extent, sum_count };
+  constexpr double harmless_share = 0.01;
+  constexpr double roundings = 16;
+  constexpr double stalled_share = 0.9;
+  enum Sum : std::size_t { whole, plain_whole, stuck, plain_stuck, extent, sum_count };
   const auto sums = space_.sweep<sum_count>([&](auto& e) {
     const auto weight = e.get(context_.weights.vector());
     e.add_square(extent, e.get(positions_[count_ - 1]) * weight);
     for (std::size_t i = 0; i < count_; ++i) {
       const auto now = e.get(residual[i]);
-      const auto excess = e.abs(now) - e.abs(now - e.get(residuals_[i])) * (1 / least_answer);
-      const auto unchanged = (excess + e.abs(excess)) * 0.5;
+      const auto unchanged =
+          positive_part(e, e.abs(now) - e.abs(now - e.get(residuals_[i])) * (1 / least_answer));
       e.set(residuals_[i], now);
       e.add_square(whole, now * weight);
+      e.add_square(plain_whole, now);
       e.add_square(stuck, unchanged * weight);
       e.add_square(plain_stuck, unchanged);
     }
   });
   const double per_stage = 1 / std::sqrt(static_cast<double>(count_));
-  const double to_motion = per_stage * h_ * h_ / (2 * model_.matrices.typical_mass());
+  const double to_motion = per_stage * lasting * h_ * h_ / (2 * model_.matrices.typical_mass());
   const double size = root(sums[extent]);
   const Settings<double>& settings = context_.settings;
+  // M W carries the rounding errors of Z times the norm of A^-2, which is about s^4.
+  const double rounding = roundings * epsilon<double>();
+  const double rounding_of_inertia = rounding * std::pow(count_, 4) * size * context_.weights.share();
   const double harmless = std::max(settings.adaptive() ? harmless_share / context_.weights.tightening(size)
                                                        : settings.nonlinear_tolerance * size,
-                                   harmless_relative * size * context_.weights.share());
+                                   rounding_of_inertia);
   if (!std::isfinite(sums[whole])) {
     for (const NVector& stage : Parts(residuals_).first(count_)) N_VConst(0, stage);
 
     return Change::Evidence::sound;
   }
-  if (root(sums[whole]) * to_motion <= harmless) {
-    ++residual_count_;
-    return Change::Evidence::sound;
-  }
-  if (residual_count_++ == 0) return Change::Evidence::none_yet;
-  if (root(sums[stuck]) * to_motion <= harmless || sums[stuck] < stuck_share * stuck_share * sums[whole])
-    return Change::Evidence::sound;
-  return is_noise(root(sums[plain_stuck]) * per_stage) ? Change::Evidence::at_floor : Change::Evidence::stuck;
+  const bool first = residual_count_++ == 0;
+  const bool stalled = root(sums[whole]) > stalled_share * std::exchange(last_residual_, root(sums[whole]));
+  if (root(sums[whole]) * to_motion <= harmless) return Change::Evidence::sound;
+  if (first) first_residual_ = last_residual_;
+  if (first) return Change::Evidence::none_yet;
+  if (last_residual_ <= rounding * first_residual_) return Change::Evidence::at_floor;
+  const bool partly_stuck =
+      root(sums[stuck]) * to_motion > harmless && root(sums[stuck]) > stuck_share * root(sums[whole]);
+  if (!stalled && !partly_stuck) return Change::Evidence::sound;
+  if (!is_noise(root(sums[stalled ? plain_whole : plain_stuck]) * per_stage)) return Change::Evidence::stuck;
+  return stalled ? Change::Evidence::at_floor : Change::Evidence::sound;
 }
 
 bool StiffStages::is_noise(double force) {
@@ -184,7 +208,10 @@ Setup StiffStages::setup(bool renew) {
     if (evidence_ != Change::Evidence::sound) evidence_ = Change::Evidence::none_yet;
   }
   const std::size_t middle = count_ / 2 - 1;
-  return linear_->setup({times_[middle], positions_[middle], tried_velocities_[middle]}, *weights_, h_);
+  const Setup done =
+      linear_->setup({times_[middle], positions_[middle], tried_velocities_[middle]}, *weights_, h_);
+  model_is_current_ = done.current;
+  return done;
 }
 
 Change StiffStages::measure(Parts update) {

@@ -12,6 +12,12 @@
 
 namespace obrechkoff::detail {
 
+// Part of a formula.
+template <class Element, class Value>
+auto positive_part(Element& e, const Value& x) {
+  return (x + e.abs(x)) * 0.5;
+}
+
 class StiffStages final : private ResidualSystem {
  public:
   using Stages = NVectorSpace::Stages;
@@ -22,6 +28,10 @@ class StiffStages final : private ResidualSystem {
   Stages displacements;
   Stages velocities;
   Stages accelerations;
+
+  // By how much an error in h y' outweighs what the error weights make of it, as it acts for longer than the
+  // step.
+  double lasting = 1;
 
   // `trial` marks a solve that counts in what is learnt about convergence.
   Failure solve(const StiffWeights& weights, const Step<double>& step, const State<NVectorSpace>& from,
@@ -54,6 +64,7 @@ class StiffStages final : private ResidualSystem {
   Failure solve(Parts b) override { return linear_->solve(b); }
   Change measure(Parts update) override;
   Convergence::Goal goal(bool trial);
+  [[nodiscard]] bool blinds_estimate(const Convergence& convergence) const;
   Change::Evidence weigh_residual(Parts residual);
 
   LinearModel& model_;
@@ -70,6 +81,8 @@ class StiffStages final : private ResidualSystem {
 
   Change::Evidence evidence_ = Change::Evidence::sound;
   double noise_level_ = 0;
+  double first_residual_ = 0;
+  double last_residual_ = 0;
 
   unsigned solves_ = 0;
   double last_h_ = 0;
@@ -81,6 +94,7 @@ class StiffStages final : private ResidualSystem {
   Clock<double> start_;
   Column<double> times_;
   int residual_count_ = 0;
+  bool model_is_current_ = false;
 };
 
 }  // namespace obrechkoff::detail

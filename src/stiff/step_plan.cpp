@@ -10,6 +10,8 @@ namespace {
 constexpr double rounding_allowance =
     1e-6;  // Stop times differ in their last bits, and so do the steps between them.
 
+constexpr int oldest = 1024;  // In steps.
+
 bool is_about(double a, double b) { return std::abs(a - b) <= rounding_allowance * b; }
 
 }  // namespace
@@ -32,26 +34,28 @@ double StepPlan::divide(double longest, double last, double remaining) {
   return remaining / steps;
 }
 
-void StepPlan::note(double h, const Attempt& attempt) {
+void StepPlan::note(double h, double error, bool rough) {
   constexpr double memory = 0.9;
   constexpr double telling_error = 1e-4;  // Less may be rounding errors.
-  const double error = attempt.error;
+
   const bool same_size = is_about(h, size_);
-  if (!attempt.rough && std::min(error, peak_) > 0 && std::max(error, peak_) > telling_error) {
+  if (!rough && std::min(error, peak_) > 0 && std::max(error, peak_) > telling_error) {
     const auto learn = [&](double& gain, bool coarser) {
-      gain = std::max(least_gain, coarser ? error / peak_ : peak_ / error);
+      gain = std::clamp(coarser ? error / peak_ : peak_ / error, least_gain,
+                        std::ldexp(2.0, 2 * static_cast<int>(stages_)));
     };
     if (stages_ == noted_stages_ && (is_about(h, 2 * size_) || is_about(2 * h, size_)))
       learn(doubling_gain_, h > size_);
     if (stages_ != noted_stages_ && same_size) learn(order_gain_, stages_ < noted_stages_);
   }
+  if (is_about(h, 2 * size_) && error < 2 * peak_) patience_ = first_patience;
   const bool same = same_size && stages_ == noted_stages_;
   peak_ = same ? std::max(error, memory * peak_) : error;
-  age_ = same ? std::min(age_ + 1, 1000) : 1;
+  age_ = same ? std::min(age_ + 1, oldest) : 1;
   size_ = h;
   noted_stages_ = stages_;
   // For its cost, the highest order resolves the most.
-  if (chooses_order_ && error > 1 && !attempt.rough && stages_ < most_stages) {
+  if (chooses_order_ && error > 1 && !rough && stages_ < most_stages) {
     stages_ += 2;
     if (error < order_gain_ * least_gain) repeat_ = h;
   }
@@ -59,17 +63,23 @@ void StepPlan::note(double h, const Attempt& attempt) {
 
 double StepPlan::growth(double factor) {
   constexpr double shrink_below = 0.83, grow_from = 1.4;  // One rung of the ladder, and two.
-  constexpr double welcome_error = 0.3;
+  constexpr double welcome_error = 0.3, room_for_two_rungs = 0.005;
   constexpr int steps_to_see_peaks = 4;
+  constexpr std::size_t fewest_stages = 4;  // Two never pay, as loose tolerances are tightened.
   constexpr int steps_worth_a_factorisation = 32;
   if (factor < shrink_below && !chooses_order_) return factor;
-  if (chooses_order_ && whole_way_ && age_ >= steps_worth_a_factorisation && stages_ > 2 &&
+  if (chooses_order_ && whole_way_ && age_ >= steps_worth_a_factorisation && stages_ > fewest_stages &&
       peak_ * order_gain_ < welcome_error)
     stages_ -= 2;
   const double doubled = peak_ * doubling_gain_;
   if (factor >= most_growth && doubled * doubling_gain_ < welcome_error) return most_growth;
   if (doubled < welcome_error && (factor >= 2 || (factor >= 1 && age_ >= steps_to_see_peaks))) return 2;
-  return !chooses_order_ && factor >= grow_from ? std::min(factor, 2.0) : 1;
+  if (!chooses_order_ && factor >= grow_from && peak_ < room_for_two_rungs) return std::min(factor, 2.0);
+  // The error of a mode that is passed over does not grow with the step at all. Only a trial tells, and each
+  // waits longer.
+  if (whole_way_ || age_ < patience_) return 1;
+  patience_ = std::min(2 * patience_, oldest);
+  return 2;
 }
 
 }  // namespace obrechkoff::detail

@@ -18,7 +18,7 @@ class StepPlan {
   double divide(double longest, double last, double remaining);
 
   // After every estimate. A smooth rejection may raise the order.
-  void note(double h, const Attempt& attempt);
+  void note(double h, double error, bool rough);
 
   // After an accepted step, for the factor that error control asks for. It may lower the order.
   double growth(double factor);
@@ -27,6 +27,7 @@ class StepPlan {
   // By what the error rises when the step is doubled, or two stages are dropped. Among the many modes of a
   // structure that is far less than the order promises, so both start low and are learnt from the trials.
   static constexpr double least_gain = 8;
+  static constexpr int first_patience = 8;
 
   std::size_t stages_;
   bool chooses_order_;
@@ -35,9 +36,10 @@ class StepPlan {
   double peak_ = 0;  // Of the recent errors at this size and order.
   double size_ = 0;
   std::size_t noted_stages_ = 0;
-  int age_ = 0;             // Of this size and order, in steps.
-  double repeat_ = 0;       // The size of a rejected step that is to be tried at a higher order.
-  bool whole_way_ = false;  // The step could not have been longer.
+  int age_ = 0;                    // Of this size and order, in steps.
+  double repeat_ = 0;              // The size of a rejected step that is to be tried at a higher order.
+  int patience_ = first_patience;  // Steps before one is doubled against the odds.
+  bool whole_way_ = false;         // The step could not have been longer.
 };
 
 }  // namespace obrechkoff::detail

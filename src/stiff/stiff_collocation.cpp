@@ -13,6 +13,7 @@ StiffCollocation::StiffCollocation(LinearModel& model)
       plan_(first_plan()),
       inherited_(space_.vector()),
       next_inherited_(space_.vector()),
+      end_force_(space_.vector()),
       end_acceleration_(space_.vector()) {
   for (NVector& vector : scratch_) vector = space_.vector();
   survey_mass();
@@ -55,6 +56,11 @@ Scheme StiffCollocation::next_scheme() const {
   return {plan_.stages(), settings.spectral_radius.value_or(overdamped_ ? 0 : 1)};
 }
 
+bool StiffCollocation::seeks_overdamping() const {
+  const Settings<double>& settings = context_.settings;
+  return model_.damped() && !overdamped_ && settings.adaptive() && !settings.spectral_radius;
+}
+
 double StiffCollocation::choose(const double& wanted, const double& remaining) {
   constexpr double next_rung = 1.2;
   const Scheme scheme = next_scheme();
@@ -93,13 +99,15 @@ Attempt StiffCollocation::attempt(const Step<double>& step) {
   if (!context_.settings.adaptive()) {
     // Whoever fixes the step of a stiff problem means to step over something, so only gross errors deserve a
     // warning.
-    constexpr double forbearance = 100;
-    Attempt verdict = watch(leg, sign);
-    if (!verdict.rough) verdict.error /= forbearance;
-    return verdict;
+    constexpr double gross_error = 30 * tolerable_error;
+    const Attempt verdict = watch(leg, sign);
+    return verdict.rough || verdict.error > gross_error ? verdict : Attempt{};
   }
   const Attempt verdict = judge(leg, *now_, *next_);
-  if (verdict.failure == Failure::none) plan_.note(std::abs(step.h), verdict);
+  if (verdict.failure == Failure::none)
+    plan_.note(std::abs(step.h),
+               std::max(verdict.error, at_rounding_floor() ? 0 : std::min(passed_over_, 1.0)), verdict.rough);
+  if (verdict.rough) model_.distrust();
   constexpr double steering_error = 1e-4;
   limited_by_motion_ = !verdict.rough && verdict.error > steering_error;
   return verdict;
@@ -153,8 +161,11 @@ Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from)
   // An error in the velocity of a linear mode stays in that mode, and moves y no further than its amplitude.
   // Otherwise the weights grow in a short step, as far as the rounding errors of y allow.
   constexpr double roundings = 1e3, floor = 0.1;
+  const double tolerance =
+      context_.settings.rtol +
+      context_.settings.atol / std::max(context_.weights.typical_component(), least_scale);
   const double room =
-      model_.callbacks.linear ? 1 : std::max(1.0, context_.settings.rtol / (roundings * epsilon<double>()));
+      model_.callbacks.linear ? 1 : std::max(1.0, std::min(tolerance, 1.0) / (roundings * epsilon<double>()));
   context_.weights.prepare(h, std::clamp(horizon_, std::abs(h), room * std::abs(h)), floor);
 
   // Beyond its own step, a polynomial whose coefficients fall slowly is good for no more than its slope.
@@ -170,7 +181,17 @@ Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from)
     e.set_stages(stages_.displacements,
                  leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(Column<double>(), y));
   });
+  stages_.lasting = context_.settings.adaptive() ? lasting(from.v, h, horizon_ / std::abs(h) / room) : 1;
   return stages_.solve(*rule_, leg.step, from, leg.trial);
+}
+
+// The weights fall short of the horizon by `shortfall`, except in the part that is relative to y' itself.
+double StiffCollocation::lasting(const NVector& v, double h, double shortfall) {
+  if (shortfall <= 1) return 1;
+  const double relative = context_.settings.rtol * root(space_.sweep<1>([&](auto& e) {
+                            e.add_square(0, e.get(v) * h * e.get(context_.weights.vector()));
+                          })[0]);
+  return std::max(1.0, 1 / (relative + 1 / shortfall));
 }
 
 // y+ = y + b A^-1 Z and y'+ = y' + h b.W

@@ -18,6 +18,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   Pace initial_pace(const double& t, const NVector& y, const NVector& v, const NVector& f) override;
   double choose(const double& wanted, const double& remaining) override;
   [[nodiscard]] bool lands_on_output() const override;
+  [[nodiscard]] double typical_mass() const override { return model_.matrices.typical_mass(); }
   Attempt attempt(const Step<double>& step) override;
   void accept(const Step<double>& step) override;
   double growth(double factor) override;
@@ -27,15 +28,18 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
  private:
   Failure cross(const Leg& leg, const State<NVectorSpace>& from, State<NVectorSpace>& to) override;
   Failure solve(const Leg& leg, const State<NVectorSpace>& from);
+  double lasting(const NVector& v, double h, double shortfall);
 
   [[nodiscard]] bool halves_are_cheap() const override { return false; }
   [[nodiscard]] StepPlan first_plan() const;
   [[nodiscard]] Scheme next_scheme() const;
+  [[nodiscard]] bool seeks_overdamping() const;
   double survey(const Step<double>& step);
 
   // In error_estimate.cpp.
   Estimate estimate(const Leg& leg, const State<NVectorSpace>& from, const State<NVectorSpace>& to) override;
-  void measure_top(const Leg& leg, const State<NVectorSpace>& from, NVector& start_force, NVector& top);
+  void add_end_defect(double end, const Point& point, double share, NVector& top);
+  bool is_overdamped(const Leg& leg, const State<NVectorSpace>& to);
   double error_by(const NVector& noise) override;
 
   // In massless.cpp.
@@ -49,8 +53,9 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   const StiffWeights* rule_ = nullptr;  // Of the last solve.
   StepPlan plan_;
   std::array<NVector, 4> scratch_;
-  NVector inherited_;  // The error of y by the estimate of the last step.
+  NVector inherited_;  // The largest recent errors of y by the estimates.
   NVector next_inherited_;
+  NVector end_force_;         // Of the last defect.
   NVector end_acceleration_;  // Of the last fixed step.
   NVector massless_;          // 1 where a row of M is empty; absent if none is.
   NVector force_at_stop_;     // Absent unless M may be singular.
@@ -62,6 +67,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   bool next_resolved_ = false;
   bool limited_by_motion_ = false;  // The last estimate was smooth, and not negligible.
   double horizon_ = 0;
+  double passed_over_ = 0;  // The error of the unresolved modes by the last estimate.
 };
 
 }  // namespace obrechkoff::detail

@@ -113,6 +113,7 @@ Integrator::Integrator(const Problem& problem, const Method& method, const Optio
                          : ObrechkoffInit(mem, Callbacks::force, t_, y_, v_));
   require(ObrechkoffSStolerances(mem, options.rtol, options.atol));
   require(ObrechkoffSetFixedStep(mem, options.fixed_step));
+  if (method.kind == OBR_COLLOCATION) require(ObrechkoffSetOrder(mem, options.order));
   if (method.derivatives) require(ObrechkoffSetDerivativesFn(mem, Callbacks::derivatives));
   if (options.roots != Roots::none)
     require(ObrechkoffRootInit(mem, static_cast<int>(problem.switches.size()), Callbacks::roots));

@@ -35,7 +35,7 @@ struct Options {
   double rtol = 1e-9;
   double atol = 1e-12;
   Roots roots = Roots::none;
-  int order = 12;  // Of collocation.
+  int order = 0;  // Of collocation.
   double fixed_step = 0;
   long max_steps = 20000;
 };

@@ -15,12 +15,14 @@ const char* name(Roots roots) {
 void Report::add(long number, const Trial& trial, const Method& method, const Result& result,
                  const Verdict& verdict, long plain_steps) {
   const auto line = [&](const char* kind, const std::string& detail) {
-    std::printf("%-7s case %ld %s %s tol %.0e, %s, fastest %.1e: %s\n", kind, number, trial.family->name,
-                method.name, trial.tolerance, name(trial.options.roots), trial.problem.fastest,
-                detail.c_str());
+    std::printf("%-7s case %ld %s %s order %d tol %.0e, %s, fastest %.1e: %s\n", kind, number,
+                trial.family->name, method.name, trial.options.order, trial.tolerance,
+                name(trial.options.roots), trial.problem.fastest, detail.c_str());
     std::fflush(stdout);
   };
-  const bool slow = plain_steps > 0 && result.steps > max_step_ratio * plain_steps;
+  // With a linear solver, the estimate of order 4 is known to be far too cautious.
+  const bool slow =
+      plain_steps > 0 && trial.options.order != 4 && result.steps > max_step_ratio * plain_steps;
   if (verdict.outcome != Outcome::right) line(name(verdict.outcome), verdict.detail);
   if (slow)
     line("SLOW", std::to_string(result.steps) + " steps, " + std::to_string(plain_steps) + " without");

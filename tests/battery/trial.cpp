@@ -8,7 +8,8 @@
 namespace battery {
 namespace {
 
-constexpr std::array orders{4, 8, 12, 16};
+constexpr std::array orders{0, 0, 4, 8, 16};
+constexpr double tightest_for_order_4 = 1e-7;  // Beyond it the steps are too many to tell a crawl.
 constexpr int scattered_outputs = 5;
 constexpr int outputs_near_kinks = 3;
 constexpr double max_sensitivity = 1e3;  // Beyond it the motion is as good as chaotic, and is drawn again.
@@ -20,6 +21,7 @@ constexpr double max_explicit_span = 2500;
 // A run crawls beyond these steps, which are ten times and more what it should need.
 constexpr long base_steps = 2000;
 constexpr long steps_per_reference_step = 20;
+constexpr long extra_steps_of_order_4 = 10;
 constexpr double steps_per_fast_radian = 10;
 
 std::vector<double> draw_times(Random& random, const Problem& problem) {
@@ -47,6 +49,7 @@ Options draw_options(Random& random, const Trial& trial) {
   options.rtol = problem.origin == 0 ? trial.tolerance : 0;
   options.atol = problem.origin == 0 ? 1e-3 * trial.tolerance : trial.tolerance;
   options.order = orders[random.below(orders.size())];
+  if (options.order == 4 && trial.tolerance < tightest_for_order_4) options.order = 12;
   const bool wanted = random.chance(0.4) || trial.family->grazing;
   const Roots kind = random.chance(0.5) ? Roots::reset : Roots::report;
   // The velocity of a mass that sticks has no countable roots.
@@ -75,6 +78,7 @@ Trial draw_trial(std::uint64_t seed, long number) {
     const double fast_span = std::min(trial.problem.lasting * trial.problem.span, max_explicit_span);
     trial.options.max_steps = base_steps + steps_per_reference_step * trial.solution.steps +
                               std::lround(steps_per_fast_radian * fast_span);
+    if (trial.options.order == 4) trial.options.max_steps *= extra_steps_of_order_4;
     return trial;
   }
   throw std::runtime_error(std::string("no usable problem in the family ") + trial.family->name);

@@ -33,7 +33,7 @@ void LinearModel::mark_renewed() {
 
 // A factorisation costs tens of iterations, so only a slow iteration calls for a new one.
 void LinearModel::review(const Convergence& convergence) {
-  constexpr int quick_iterations = 4, old_age = 10;
+  constexpr int quick_iterations = 3, old_age = 10;
   constexpr double slow_rate = 0.2, slow_rate_when_old = 0.05;
   age_ = std::min(age_ + 1, old_age);
   if (!callbacks.linear && convergence.iterations() > quick_iterations &&
@@ -58,7 +58,7 @@ Failure LinearModel::move_to(const Point& point) {
   // Near rest under a load, an increment in proportion to the state would drown in the rounding errors of f.
   constexpr double share_of_fall = 1e-4, share_of_swing = 0.1;
   const double pull = root(sums[of_f]) / matrices.typical_mass();
-  const double h = context.longest_step;
+  const double h = context.step_length;
   reach = std::max(root(sums[of_y]), share_of_fall * h * h * pull);
   // The matrices outlive a short first step, so the speed is that of a swing, not of this step.
   speed = std::max(root(sums[of_v]), share_of_swing * std::sqrt(reach) * std::sqrt(pull));
@@ -95,19 +95,31 @@ void LinearModel::jacobian_times(const NVector& x, const NVector& xp, NVector& o
     space_.call(times_routine, t, [&] { return c.times(x, out, t, y, f, c.user_data, scratch_[0]); });
     return;
   }
-  const auto sums = space_.sweep<2>([&](auto& e) {
-    e.add_square(0, e.get(x));
-    if (damped()) e.add_square(1, e.get(xp));
+  enum Sum : std::size_t { of_x, of_xp, sum_count };
+  const auto sums = space_.sweep<sum_count>([&](auto& e) {
+    e.add_square(of_x, e.get(x));
+    if (damped()) e.add_square(of_xp, e.get(xp));
   });
-  double scale = increment(reach, c.linear) / root(sums[0]);
-  // A tiny velocity must not shrink the increment of y into its rounding errors.
-  if (damped() && !(scale < infinity)) scale = increment(speed, c.linear) / root(sums[1]);
-  if (!(scale < infinity)) scale = 1;
-  space_.combine(1, y, scale, x, scratch_[0]);
-  if (damped()) space_.combine(1, v, scale, xp, scratch_[1]);
-  context.force(t, scratch_[0], scratch_[1], out);
-  const double inverse = 1 / scale;
-  space_.sweep([&](auto& e) { e.set(out, (e.get(out) - e.get(f)) * inverse); });
+  const auto scale_for = [&](double extent, Sum sum) {
+    const double scale = increment(extent, c.linear) / root(sums[sum]);
+    return scale < infinity ? scale : 1;
+  };
+  const auto difference = [&](double of_y, double of_v, double scale, bool add) {
+    space_.combine(1, y, of_y * scale, x, scratch_[0]);
+    if (damped()) space_.combine(1, v, of_v * scale, xp, scratch_[1]);
+    context.force(t, scratch_[0], scratch_[1], scratch_[2]);
+    const double inverse = 1 / scale;
+    space_.sweep([&](auto& e) {
+      const auto slope = (e.get(scratch_[2]) - e.get(f)) * inverse;
+      e.set(out, add ? e.get(out) + slope : slope);
+    });
+  };
+  // In a short step, the increment that suits y would take y' far out of the range in which f is linear.
+  constexpr double widest_increment = 64;
+  const double scale = scale_for(reach, of_x);
+  const bool apart = damped() && !c.linear && scale > widest_increment * scale_for(speed, of_xp);
+  difference(1, apart ? 0 : 1, scale, false);
+  if (apart) difference(0, 1, scale_for(speed, of_xp), true);
 }
 
 const NVector& LinearModel::mass_times(const NVector& x, const NVector& out) {

@@ -42,6 +42,9 @@ class LinearModel : public ExpansionPoint {
   [[nodiscard]] bool stale() const { return stale_; }
   void mark_stale() { stale_ = true; }
   void mark_renewed();
+  // After a failed solve or a kink, J may belong to another branch of f. One that is far too large can hide
+  // the error of its own direction beneath those that converge.
+  void distrust() { stale_ = stale_ || !callbacks.linear; }
   void review(const Convergence& convergence);
 
   // Evaluates the matrices, or prepares products, at a point. Collective; a failure is the same on all

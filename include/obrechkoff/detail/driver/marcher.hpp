@@ -7,6 +7,7 @@
 #include <obrechkoff/detail/driver/controller.hpp>
 #include <obrechkoff/detail/driver/give_up.hpp>
 #include <obrechkoff/detail/driver/kink_search.hpp>
+#include <obrechkoff/detail/driver/sticking.hpp>
 #include <obrechkoff/detail/methods/stepper.hpp>
 #include <optional>
 
@@ -18,7 +19,8 @@ class Marcher {
   using Real = typename Space::Real;
   using Vector = typename Space::Vector;
 
-  explicit Marcher(Context<Space>& context) : context_(context), settings_(context.settings) {}
+  explicit Marcher(Context<Space>& context)
+      : context_(context), settings_(context.settings), sticking_(context) {}
 
   std::unique_ptr<Stepper<Space>> stepper;
   int direction = 0;
@@ -45,7 +47,7 @@ class Marcher {
     wanted_ = last_size_ = 0;
     context_.longest_step = context_.first_horizon = 0;
     context_.warned_of_rounding = false;
-    kinks_ = {};
+    sticking_.forget();
     context_.steps_held_back.forget();
     watch_ = {};
     divergences_.forget();
@@ -90,7 +92,7 @@ class Marcher {
     const double excess = context_.weights.excess_accuracy(y, v);
     if (!(excess > 1)) return;
     fail(OBR_TOO_MUCH_ACC, "at t = ", clock().time,
-         " the tolerances ask for more digits than the numbers have; ", "make them at least ",
+         " the tolerances ask for more digits than the numbers have after rounding; ", "make them at least ",
          std::ceil(2 * excess), " times larger");
   }
 
@@ -100,20 +102,14 @@ class Marcher {
     if (context_.weights.typical_component() > near_overflow) {
       fail(OBR_CONV_FAILURE, "the solution has all but overflowed at t = ", clock().time);
     }
-    if (kinks_.sticks()) {
-      kinks_.forget_sticking();
-      fail(OBR_ERR_FAILURE, "the solution sticks to a jump of f at t = ", clock().time,
-           ", as under dry friction, and the steps crawl; smooth the jump, or stop at a root and change f "
-           "there");
-    }
+    sticking_.check(*stepper, last_);
     if (adaptive && wanted_ == 0) wanted_ = last_size_ == 0 ? Real(blind_first_step) : magnitude(last_size_);
     for (int failures = 0, rejections = 0;;) {
       const Step<Real> step = plan(stop, output);
       const Real size = magnitude(step.h);
-      const double longest = context_.longest_step;
-      if (longest == 0) context_.longest_step = length(size);
+      context_.step_length = length(size);
       Attempt attempt = stepper->attempt(step);
-      context_.longest_step = longest;
+
       if (attempt.failure == Failure::none && adaptive && attempt.error > 1 &&
           !may_cross_jump(size, attempt.error))
         attempt.failure = Failure::inaccurate;
@@ -122,7 +118,8 @@ class Marcher {
       const bool inaccurate = attempt.failure == Failure::inaccurate || attempt.failure == Failure::unstable;
       ++(inaccurate ? context_.statistics.error_test_failures : context_.statistics.convergence_failures);
       ++(inaccurate ? rejections : failures);
-      if (attempt.failure == Failure::diverged) note_stiffness(length(size));
+      if (attempt.failure == Failure::diverged && !sticking_.suspected()) note_stiffness(length(size));
+      if (adaptive && (attempt.failure == Failure::diverged || attempt.rough)) sticking_.stumble(step);
       if (inaccurate && attempt.rough) kinks_.reject(step);
       const Real& t = clock().time;
       if (!adaptive)
@@ -130,6 +127,8 @@ class Marcher {
       if (failures >= most_failures || rejections >= most_rejections || size <= settings_.min_step ||
           length(size) <= shortest()) {
         wanted_ = last_size_ == 0 ? wanted_ : magnitude(last_size_);
+        if (attempt.failure == Failure::diverged && size > settings_.min_step)
+          sticking_.explain_failure(*stepper, last_);
         give_up(context_.problem, attempt.failure, t,
                 message(size <= settings_.min_step ? "at the minimum step " : "although the step was cut to ",
                         size),
@@ -227,7 +226,8 @@ class Marcher {
     const Real size = magnitude(step.h);
     context_.longest_step = std::max(context_.longest_step, length(size));
     if (!settings_.adaptive()) return watch_.check(context_, step, attempt);
-    kinks_.accept(step, attempt.rough, context_.horizon());
+    kinks_.accept();
+    sticking_.note(step, attempt.rough);
     if (landing_ == step.end.time) landing_.reset();
     // A stiff problem fails at one size again and again, and never gets far beyond it.
     if (length(size) > far_beyond * diverged_at_) divergences_.clear();
@@ -258,6 +258,7 @@ class Marcher {
   double diverged_at_ = 0;
   std::optional<Real> landing_;
   KinkSearch<Real> kinks_;
+  Sticking<Space> sticking_;
   bool crossed_jump_ = false;
   StepController controller_;
   AccuracyWatch watch_;

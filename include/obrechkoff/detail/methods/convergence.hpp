@@ -70,13 +70,18 @@ class Convergence {
   [[nodiscard]] Change least_change() const { return {best_, size_}; }
   [[nodiscard]] int iterations() const { return iterations_; }
 
+  // Whether the last finite change rivalled the solution, so that an overflow is the iteration's own doing.
+  [[nodiscard]] bool ran_away() const { return iterations_ > 0 && previous_ > size_ / 2; }
+
   Verdict judge(const Change& change) {
     if (!std::isfinite(change.norm + change.size)) return Verdict::not_finite;
     const Verdict verdict = judge_size(change);
     if (change.evidence == Change::Evidence::at_floor) return Verdict::converged;
     if (change.evidence == Change::Evidence::sound || verdict == Verdict::diverged) return verdict;
-    return change.evidence == Change::Evidence::stuck && std::exchange(was_stuck_, true) ? Verdict::diverged
-                                                                                         : Verdict::proceed;
+    const bool stuck = change.evidence == Change::Evidence::stuck;
+    return std::exchange(was_stuck_, stuck) && stuck && (goal_.adaptive || verdict == Verdict::converged)
+               ? Verdict::diverged
+               : Verdict::proceed;
   }
 
  private:

@@ -17,7 +17,7 @@ class RoundingNoise {
   using Vector = typename Space::Vector;
 
   // A sample may by chance be far below the typical noise, which in turn enters an estimate several times.
-  static constexpr double margin = 30;
+  static constexpr double margin = 20;
 
   struct Place {
     const Clock<Real>& start;
@@ -40,13 +40,29 @@ class RoundingNoise {
   }
 
  private:
-  // A fourth difference, at points so close that a smooth f leaves less than its own rounding errors. They
-  // still differ in many bits, also where the solution is at rest.
+  // Evenly spaced points would often round alike.
+  static constexpr std::array points{0.0, 0.8191725134, 2.0942148760, 3.1547005384, 3.8660254038};
+
+  // Of the fourth divided difference, scaled to leave white noise as large as it is.
+  static std::array<Real, points.size()> difference_weights() {
+    std::array<Real, points.size()> weights;
+    Real square = 0;
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      weights[k] = 1;
+      for (const double other : points)
+        weights[k] /= other == points[k] ? Real(1) : Real(Real(points[k]) - other);
+      square += weights[k] * weights[k];
+    }
+    for (Real& weight : weights) weight /= root(square);
+    return weights;
+  }
+
+  // The points are so close that a smooth f leaves less than its own rounding errors. They still differ in
+  // many bits, also where the solution is at rest, and in several roundings of t, however short the step.
   const Vector& sample(const Place& place, double share) {
-    constexpr std::array weights{1.0, -4.0, 6.0, -4.0, 1.0};
-    constexpr double norm_of_weights = 8.37;
     constexpr double close = 1.3e-5, stretch = 1.3e-12;
-    constexpr double least_roundings = 3.3, widest = 0.1;
+    constexpr double least_roundings = 7.3, widest = 0.07;
+    const auto weights = difference_weights();
     if (!work_)
       work_ = {{context_.space.vector(), context_.space.vector(), context_.space.vector(),
                 context_.space.vector()}};
@@ -57,19 +73,16 @@ class RoundingNoise {
     const double spacing = std::clamp(
         least_roundings * epsilon<Real>() * length(Real(place.start.time / place.h)), close, widest);
     for (std::size_t k = 0; k < weights.size(); ++k) {
-      const Real lag = (Real(share) + Real(spacing) * static_cast<int>(k)) * place.h;
-      const Real growth =
-          stretch * (Real(share) / widest * static_cast<int>(2 * weights.size()) + static_cast<int>(k));
+      const Real lag = (Real(share) + Real(close) * points[k]) * place.h;
+      const Real growth = stretch * (Real(share / widest) + points[k]);
       context_.space.sweep([&](auto& e) {
         const auto speed = e.get(place.v);
         e.set(y, e.get(place.y) + (speed * lag + e.get(place.y) * growth));
         e.set(v, speed + speed * growth);
       });
-      context_.force(place.start.after(lag), y, v, f);
-      const Real weight = weights[k];
-      const Real unit = k + 1 == weights.size() ? 1 / norm_of_weights : 1;
+      context_.force(place.start.after((Real(share) + Real(spacing) * points[k]) * place.h), y, v, f);
       context_.space.sweep(
-          [&](auto& e) { e.set(sum, k == 0 ? e.get(f) : (e.get(sum) + e.get(f) * weight) * unit); });
+          [&](auto& e) { e.set(sum, k == 0 ? e.get(f) * weights[k] : e.get(sum) + e.get(f) * weights[k]); });
     }
     return sum;
   }

@@ -35,6 +35,10 @@ inline constexpr double most_growth = 4;
 inline constexpr double harmless_error = 1e-9;
 inline constexpr double tolerable_error = 1e-6;
 
+// In tolerances: an output with such an error has found a force that its step missed. A kink that the step
+// did cross leaves less.
+inline constexpr double overlooked_error = 20;
+
 // How the solution moves at the start. Each is 0 if nothing tells.
 struct Pace {
   double rate = 0;     // In radians per unit time.
@@ -68,6 +72,7 @@ struct Context {
   Fit<Real> fit;
   ErrorWeights<Space> weights;
   Statistics statistics;
+  double step_length = 0;  // Of the attempt.
   double longest_step = 0;
   double first_horizon = 0;
   bool warned_of_rounding = false;
@@ -150,6 +155,8 @@ class Stepper {
 
   // Whether steps should end on output times, because output between them would cost more.
   [[nodiscard]] virtual bool lands_on_output() const { return false; }
+
+  [[nodiscard]] virtual double typical_mass() const { return 1; }
 
   // Of the last attempt. Its local error is of one order more.
   [[nodiscard]] virtual int order() const = 0;

@@ -65,11 +65,13 @@ class Collocation : public Stepper<Space> {
     const bool at_start = last_.fresh ? share <= epsilon<Real>() : length(share) <= epsilon<Real>();
     State<Space>& side = at_start ? *before_ : *next_;  // The latter is free between attempts.
     Failure failure = at_start ? Failure::none : Failure::diverged;
+    const bool checked = context_.settings.adaptive() && share > 0 && share < 1;
     // The step itself may have converged only because its first guess was already within the tolerance.
-    for (int pieces = last_pieces_; failure == Failure::diverged && pieces <= most_pieces; pieces *= 2) {
-      const bool checked = context_.settings.adaptive() && share > 0 && share < 1;
+    const int most = checked ? 2 * last_pieces_ : most_pieces;
+    for (int pieces = last_pieces_; failure == Failure::diverged && pieces <= most; pieces *= 2)
       failure = travel(last_, last_scheme_, *polynomial_, share, pieces, *before_, side, checked);
-    }
+    // Otherwise a part of a step only fails where the whole has missed something.
+    if (checked && failure == Failure::diverged) failure = Failure::inaccurate;
     context_.copy(side.y, y);
     context_.copy(side.v, v);
     return failure;
@@ -132,16 +134,19 @@ class Collocation : public Stepper<Space> {
   Attempt judge(const Leg& leg, const State<Space>& from, const State<Space>& to) {
     const Estimate found = estimate(leg, from, to);
     if (found.failure != Failure::none) return {found.failure};
+    constexpr double smooth_margin = 4;         // Truncation errors need not rise far above the noise.
+    constexpr double telling_roughness = 0.01;  // In tolerances.
     double floor = 0;
     if (floor_.may_explain(found)) {
       const double noise = noise_.measure({leg.step.start, leg.step.h, from.y, from.v},
                                           RoundingFloor::negligible / found.tightening,
                                           [&](const Vector& sample) { return error_by(sample); });
-      floor = RoundingNoise<Space>::margin * found.tightening *
+      floor = (found.rough ? RoundingNoise<Space>::margin : smooth_margin) * found.tightening *
               floor_.note(noise, context_.weights.share(), leg.trial);
     }
-    return {Failure::none, found.error * found.tightening / (1 + floor),
-            found.rough && found.error * found.tightening > floor};
+    const double error = found.error * found.tightening;
+    return {Failure::none, RoundingFloor::discounted(error, floor),
+            found.rough && error > std::max(floor, telling_roughness)};
   }
 
   // The verdict on a fixed step, which only decides on a warning. `sign` is any measure of the step, relative
@@ -197,6 +202,7 @@ class Collocation : public Stepper<Space> {
     context_.space.provide(*polynomial_, scheme.stages);
     context_.space.provide(*next_polynomial_, scheme.stages);
     scheme_ = scheme;
+    if (last_.h == 0) last_scheme_ = scheme;
   }
 
   Context<Space>& context_;
@@ -216,7 +222,6 @@ class Collocation : public Stepper<Space> {
   // Covers `share` of a step in `pieces` equal legs.
   Failure travel(const Step<Real>& step, const Scheme& scheme, const Stages& guide, const Real& share,
                  int pieces, const State<Space>& from, State<Space>& to, bool checked) {
-    constexpr double overlooked_error = 100;  // In tolerances. A kink that the step did cross leaves less.
     Leg leg{scheme, step, &guide, Real(0), Real(share / pieces), false, nullptr};
     leg.step.h = step.h * share / pieces;
     leg.step.room = infinity;
@@ -228,10 +233,7 @@ class Collocation : public Stepper<Space> {
         return failure;
       leg.step.start = leg.step.end;
     }
-    if (!checked) return Failure::none;
-    // The iteration of a part of a step only fails where the whole has missed something.
-    if (pieces > 2) return Failure::inaccurate;
-    if (pieces > 1) return Failure::none;
+    if (leg.record == nullptr) return Failure::none;
     leg.step.start = step.start;
     const Attempt found = judge(leg, from, to);
     return found.rough && found.error > overlooked_error ? Failure::inaccurate : found.failure;

@@ -28,6 +28,10 @@ inline bool is_rough(double mean_and_tilt, double top) {
   return mean_and_tilt > smooth_share * top;
 }
 
+// Fixed-point iteration contracts by lambda h / r for each integration between F and what f reads, where r is
+// the least modulus of an eigenvalue of A^-1. This line is within 2% of it.
+inline double iteration_radius(std::size_t stages) { return 1.3 * static_cast<double>(stages) + 0.85; }
+
 // Norms of the Legendre coefficients of h^2 F. Each pair is of an even one and the next odd one, weighted by
 // `odd_weight`.
 struct Spectrum {
@@ -76,14 +80,19 @@ double response_to_top(const Spectrum& spectrum, double least_square, const Sche
 // How far the rounding noise of f lifts the tolerance.
 class RoundingFloor {
  public:
-  static constexpr double negligible = 1e-3;  // In tolerances; such noise does not steer.
+  static constexpr double negligible = 1e-4;  // In tolerances. Such an error lets the step grow.
+
+  // Below the floor the result falls steeply, so that mere noise lets the step grow.
+  static double discounted(double error, double floor) {
+    const double real_share = error > 0 ? error / (error + floor) : 0;
+    return error * real_share * real_share / (1 + floor);
+  }
 
   [[nodiscard]] bool active() const { return level_ > negligible; }
 
   // Noise looks rough, until the steps have grown under the floor.
   [[nodiscard]] bool may_explain(const Estimate& estimate) const {
-    constexpr double steering_error = 0.01;
-    return estimate.error * estimate.tightening > steering_error && (estimate.rough || active());
+    return estimate.error * estimate.tightening > negligible && (estimate.rough || active());
   }
 
   // Takes the error by a sample of the noise, and returns the level to go by. `share` is that of

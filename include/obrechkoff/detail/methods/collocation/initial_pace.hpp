@@ -37,9 +37,13 @@ Pace find_initial_pace(Context<Space>& context, const PaceRule& rule, const type
   context.space.sweep(
       [&](auto& e) { e.set(moved, e.get(y) + (e.get(v) * along_v + e.get(f) * along_f + offset)); });
   context.force(t, moved, v, response);
-  double frequency = std::sqrt(root(context.space.template sweep<1>(
-                                   [&](auto& e) { e.add_square(0, e.get(response) - e.get(f)); })[0]) /
-                               (shift * rule.mass));
+  enum Answer : std::size_t { whole, along, answer_count };
+  const auto answers = context.space.template sweep<answer_count>([&](auto& e) {
+    const auto answer = e.get(response) - e.get(f);
+    e.add_square(whole, answer);
+    e.add_product(along, answer, (e.get(moved) - e.get(y)) * Real(1 / shift));
+  });
+  double frequency = std::sqrt(root(answers[whole]) / (shift * rule.mass));
   if (!std::isfinite(frequency)) {
     context.problem.diagnose();
     frequency = 0;
@@ -50,11 +54,15 @@ Pace find_initial_pace(Context<Space>& context, const PaceRule& rule, const type
                             : pull / speed;
   if (speed > 0) rate = std::max(rate, frequency / rule.longest_phase);
   if (!(frequency > 0)) return {rate};
-  // A start in contact swings fast and little, and the flight that follows magnifies every error in y'. The
-  // bound spares a small vibration about a distant point.
+  // A start in contact swings fast and little, and the flight that follows magnifies every error in y'.
+  // Rayleigh's quotient overlooks faint modes. The bound spares a small vibration about a distant point.
   constexpr double longest_flight = 1e4;
-  const double swing = speed + pull / frequency;
-  return {rate, swing > 0 ? std::min(place / swing, longest_flight / frequency) : 0};
+  const double main_frequency = std::sqrt(length(answers[along]) / (shift * rule.mass));
+  if (!(main_frequency > 0)) return {rate};
+  const double swing = speed + pull / main_frequency;
+  const double relative = length(context.settings.rtol) * place;
+  const double flight = relative > 0 ? place * relative / (relative + length(context.settings.atol)) : 0;
+  return {rate, swing > 0 ? std::min(flight / swing, longest_flight / main_frequency) : 0};
 }
 
 }  // namespace obrechkoff::detail

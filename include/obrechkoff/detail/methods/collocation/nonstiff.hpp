@@ -324,20 +324,19 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const double error = response_to_top(spectrum, squared_phase_of_iteration(), leg.scheme,
                                          this->fitted_nodes(leg.scheme, h_));
     const double size = root(sums[extent]);
+    const bool rough = is_rough(above_rounding(rest), spectrum.top);
     if (leg.trial) {
       this->measured_ = {sums[extent], sums[extent + 1]};
       next_resolved_ = spectrum.high < resolved_decay * spectrum.low || count_ == 2;
       watch_stiffness(spectrum, size, leg.step);
     }
-    return {error, above_rounding(rest), size, is_rough(above_rounding(rest), spectrum.top)};
+    return {error, above_rounding(rest), size, rough};
   }
 
-  // The iteration contracts by lambda h / r for each integration between F and what f reads, where r is the
-  // least modulus of an eigenvalue of A^-1. So it finds a fast mode that the spectrum hides beneath a larger,
-  // slow one.
+  // The iteration finds a fast mode that the spectrum hides beneath a larger, slow one.
   [[nodiscard]] double squared_phase_of_iteration() const {
     if (preconditioned_) return 0;
-    const double r = 1.3 * static_cast<double>(count_) + 0.85;
+    const double r = iteration_radius(count_);
     return r * r * (damped_ ? clear_rate_ * clear_rate_ : clear_rate_);
   }
 

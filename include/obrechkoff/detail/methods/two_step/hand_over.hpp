@@ -2,7 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
+#include <obrechkoff/detail/numbers/real.hpp>
 
 namespace obrechkoff::detail {
 
@@ -11,6 +11,9 @@ class HandOver {
   bool has_history = false;  // The towers are sound.
   bool trial_is_collocation = true;
   bool starter_is_current = true;  // Collocation has the latest state.
+  double handed_step =
+      infinity;  // What the formulas are likely to manage, while they are about to take over.
+  double proven_step = infinity;  // Their last step, if f has been smooth since.
 
   [[nodiscard]] bool last_was_collocation() const { return last_was_collocation_; }
 
@@ -19,6 +22,7 @@ class HandOver {
     if (!continued) {
       steps_to_wait_ = back_off_ = 1;
       formula_steps_ = 0;
+      handed_step = proven_step = infinity;
     }
     drop_history(1);
   }
@@ -29,10 +33,16 @@ class HandOver {
     smooth_length_ = 0;
   }
 
+  // f may have changed its nature.
+  void doubt(int steps_to_wait) {
+    proven_step = infinity;
+    drop_history(steps_to_wait);
+  }
+
   // The formulas have met what they cannot take. The more often they do, the longer collocation stays.
   void back_off() {
     back_off_ = std::min(2 * back_off_, longest_wait);
-    drop_history(back_off_);
+    doubt(back_off_);
   }
 
   void accept(double step_length) {
@@ -43,6 +53,8 @@ class HandOver {
       smooth_length_ += step_length;
     } else {
       starter_is_current = false;
+      handed_step = infinity;
+      proven_step = step_length;
       if (++formula_steps_ % steps_to_regain_trust == 0) back_off_ = std::max(1, back_off_ / 2);
     }
   }

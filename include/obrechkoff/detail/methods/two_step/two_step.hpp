@@ -40,8 +40,12 @@ class TwoStep final : public Stepper<Space> {
     return starter_.initial_pace(t, y, v, f);
   }
 
-  Real choose(const Real& wanted, const Real& /*remaining*/) override {
+  Real choose(const Real& wanted, const Real& remaining) override {
+    // The formulas would not get their turn before the stop time.
+    if (hand_over_.last_was_collocation() && remaining > 0 && remaining <= wanted) return wanted;
     Real size = stability_.bound(wanted);
+    if (hand_over_.last_was_collocation() && hand_over_.handed_step < length(size))
+      size = hand_over_.handed_step;
     if (hand_over_.has_history) {
       size = std::min(size, history_.reach());
     } else if (can_adopt() && size < history_growth * magnitude(last_.h)) {
@@ -55,8 +59,10 @@ class TwoStep final : public Stepper<Space> {
   double growth(double factor) override {
     if (hand_over_.last_was_collocation()) {
       const bool handing_over = hand_over_.nearly_due() && equal_steps_ <= steps_to_settle;
-      return std::clamp(handing_over ? factor / collocation_lead : factor, std::min(factor, 1.0),
-                        most_growth);
+      const double for_formulas = std::clamp(factor / collocation_lead, std::min(factor, 1.0), most_growth);
+      hand_over_.handed_step =
+          handing_over ? std::min(length(last_.h) * for_formulas, hand_over_.proven_step) : infinity;
+      return std::min(factor, most_growth);
     }
     if (factor < shrink_below) return factor;
     return factor >= grow_from && equal_steps_ >= steps_to_settle ? std::min(factor, history_growth) : 1;
@@ -92,8 +98,9 @@ class TwoStep final : public Stepper<Space> {
     const Attempt result = starter_.attempt(step);
     if (adaptive &&
         (result.failure != Failure::none || result.error > 1 || result.rough || starter_.at_rounding_floor()))
-      hand_over_.drop_history(2);
-    if (lacks_derivatives && result.failure == Failure::none &&
+      hand_over_.doubt(2);
+    // Differences also blow up at a mere kink.
+    if (lacks_derivatives && history_.builder.reach() == 0 && result.failure == Failure::none &&
         !std::exchange(warned_of_derivatives_, true)) {
       context_.problem.warn(message("the derivatives of f are not finite near t = ", step.start.time,
                                     ", as for a norm or a root at zero; collocation takes such steps"));
@@ -133,7 +140,7 @@ class TwoStep final : public Stepper<Space> {
     const double error = error_of(history_.defect(*history_.previous, *history_.current, last_.end,
                                                   std::array{place}, {scratch[0], scratch[1]}));
     if (!std::isfinite(error)) return context_.problem.explain_nan();
-    return error > rough_error ? Failure::inaccurate : Failure::none;
+    return error > overlooked_error ? Failure::inaccurate : Failure::none;
   }
 
  private:
@@ -203,6 +210,7 @@ class TwoStep final : public Stepper<Space> {
       equation_.precondition(Real(0));
       failure = context_.solve(equation_, convergence_, iteration_share);
     }
+    if (failure == Failure::not_finite && convergence_.ran_away()) failure = Failure::diverged;
     if (possible) preconditioning_.record(convergence_, length(step.h));
     hand_over_.has_history = !adopted || failure == Failure::none || failure == Failure::diverged;
     if (failure != Failure::none && failure != Failure::diverged) return {failure};
