@@ -86,6 +86,7 @@ class Integrator {
 
   // These take effect with the next step.
   void set_step(const Real& h) { parts_->settings.set_fixed_step(h); }
+  void set_max_step(const Real& h) { parts_->settings.set_step_limits(parts_->settings.min_step, h); }
   void set_frequency(const Real& omega, int harmonics = 1) {
     parts_->settings.set_frequency(omega, harmonics);
   }

@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <obrechkoff/error.hpp>
 
+#include "cli/advice.hpp"
 #include "cli/errors.hpp"
 #include "cli/output/plot.hpp"
 #include "formats/limits.hpp"
@@ -60,7 +61,8 @@ formats::Text load_text(const std::string& path, const CommonOptions& options) {
 }
 
 Console::Console(const CommonOptions& options, double start, double end)
-    : start_(start),
+    : options_(options),
+      start_(start),
       end_(end),
       quiet_(options.quiet),
       rows_on_terminal_(options.output.empty() && isatty(STDOUT_FILENO) == 1),
@@ -84,7 +86,7 @@ void Console::run(const std::function<void()>& integrate) {
   } catch (const Error& error) {
     finish();
     if (!under_way_ && error.flag() == OBR_ILL_INPUT) throw InputError(error.what());
-    throw RunError(fmt::format("the integration failed: {}", error.what()));
+    throw RunError(fmt::format("the integration failed: {}", with_own_advice(error.what(), options_)));
   } catch (...) {
     finish();
     throw;

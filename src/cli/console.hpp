@@ -32,6 +32,7 @@ class Console {
   void report_wall_time() const;
 
  private:
+  const CommonOptions& options_;
   double start_;
   double end_;
   bool quiet_;

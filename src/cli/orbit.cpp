@@ -4,17 +4,25 @@
 #include <numbers>
 #include <obrechkoff/obrechkoff.hpp>
 
+#include "cli/advice.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/output/orbit_figure.hpp"
 #include "cli/schedule.hpp"
 #include "models/body_system.hpp"
+#include "models/encounters.hpp"
 #include "models/nbody.hpp"
 
 namespace obrechkoff::cli {
 namespace {
 
 using Solver = Integrator<std::vector<double>>;
+
+// The library measures errors by their root mean square, in which quiet bodies would excuse a busy one.
+double tolerance_for_each(double tolerance, std::size_t bodies) {
+  constexpr double finest = 1e-15;  // Less would be lost in rounding.
+  return std::max(tolerance / std::sqrt(static_cast<double>(bodies)), std::min(tolerance, finest));
+}
 
 Options<double> solver_options(const OrbitOptions& options, const models::BodySystem& system) {
   Options<double> result;
@@ -26,10 +34,13 @@ Options<double> solver_options(const OrbitOptions& options, const models::BodySy
     result.harmonics = harmonics;
   }
   result.step = options.common.step.value_or(0);
-  result.rtol = options.common.tolerance.value_or(OrbitOptions::default_tolerance);
+  result.rtol = tolerance_for_each(options.common.tolerance.value_or(OrbitOptions::default_tolerance),
+                                   system.bodies().size());
   result.component_atol = system.length_scales();
   for (double& atol : result.component_atol) atol *= result.rtol;
-  result.on_warning = print_warning;
+  result.on_warning = [&options](const std::string& text) {
+    print_warning(with_own_advice(text, options.common));
+  };
   return result;
 }
 
@@ -76,6 +87,10 @@ class OrbitRun {
   }
 
   void step(Solver& solver) const {
+    if (!options_.common.step) {
+      solver.set_max_step(models::longest_safe_step(solver.position(), solver.velocity(), system_.gm().size(),
+                                                    end_ < 0 ? -1 : 1));
+    }
     try {
       solver.step(end_);
     } catch (const Error& error) {

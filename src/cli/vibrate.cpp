@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "cli/advice.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/errors.hpp"
@@ -48,7 +49,7 @@ models::Vibration::Settings settings_for(const VibrateOptions& all, const std::v
           options.until ? *options.until : last_to_end(loads).times.back(),
           options.step.value_or(0),
           options.tolerance.value_or(VibrateOptions::default_tolerance),
-          print_warning,
+          [&options](const std::string& text) { print_warning(with_own_advice(text, options)); },
           options.order,
           all.spectral_radius};
 }

@@ -36,11 +36,33 @@ BodySystem::Triple mean_by_mass(const std::vector<formats::Body>& bodies,
           static_cast<double>(sum[2] / total)};
 }
 
+// The centre of mass, unless a pair is so tight and so far from it that rounding would take its digits.
+BodySystem::Triple origin_for(const std::vector<formats::Body>& bodies) {
+  constexpr double remote = 1e5;  // In separations. Phobos is at 24 000.
+  const auto distance = [](const BodySystem::Triple& a, const BodySystem::Triple& b) {
+    return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+  };
+  const BodySystem::Triple centre = mean_by_mass(bodies, &formats::Body::position);
+  BodySystem::Triple chosen = centre;
+  double worst = remote;
+  for (const formats::Body& mass : bodies) {
+    if (mass.mass == 0) continue;
+    const double way = distance(mass.position, centre);
+    for (const formats::Body& other : bodies) {
+      const double apart = distance(mass.position, other.position);
+      if (!(apart > 0 && way > worst * apart)) continue;
+      worst = way / apart;
+      chosen = mass.position;
+    }
+  }
+  return chosen;
+}
+
 }  // namespace
 
 BodySystem::BodySystem(std::vector<formats::Body> bodies, double gravitational_constant)
     : bodies_(std::move(bodies)),
-      centre_(mean_by_mass(bodies_, &formats::Body::position)),
+      centre_(origin_for(bodies_)),
       drift_(mean_by_mass(bodies_, &formats::Body::velocity)),
       start_{std::vector<double>(3 * bodies_.size()), std::vector<double>(3 * bodies_.size())} {
   std::size_t next_particle =

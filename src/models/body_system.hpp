@@ -18,7 +18,8 @@ struct Phase {
 };
 
 /// A table of bodies as a problem to integrate. It moves with the centre of mass, so that neither the
-/// tolerance nor the rounding depends on where the table has its origin.
+/// tolerance nor the rounding depends on where the table has its origin. A remote, tight pair becomes the
+/// origin.
 class BodySystem {
  public:
   using Triple = std::array<double, 3>;

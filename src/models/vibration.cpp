@@ -153,6 +153,9 @@ void Vibration::turn_corner(double stop) {
   }
   for (Load::Piece& piece : pieces_) piece.start -= origin_;
   check(ObrechkoffSetStopTime(memory_.get(), corner_ - origin_));
+  // The first size that is factored should be one that recurs.
+  if (settings_.step == 0 && time_ == settings_.start && !loads_.empty())
+    check(ObrechkoffSetInitStep(memory_.get(), corner_ - time_));
   if (settings_.step == 0) return;
   // Equal steps up to the corner share one factorisation; a short last one would need two more.
   const double length = corner_ - time_;

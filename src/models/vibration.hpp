@@ -2,6 +2,7 @@
 
 #include <obrechkoff/obrechkoff.h>
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -21,7 +22,7 @@ class Vibration {
     double end = 0;
     double step = 0;       ///< the longest fixed step, or 0 to follow the tolerance
     double tolerance = 0;  ///< relative to the peak of the r.m.s. displacement
-    void (*warn)(const std::string&) = nullptr;
+    std::function<void(const std::string&)> warn{};
     int order = 0;
     std::optional<double> spectral_radius{};
   };

@@ -12,7 +12,7 @@ constexpr double same_shift = 1e-9;
 
 // Adaptive steps move among a few sizes. The factors of those not in use only save time, so they must leave
 // most of the memory to the rest of the program.
-constexpr double most_step_sizes = 8;
+constexpr double most_step_sizes = 16;
 constexpr double share_of_memory = 0.25;
 
 }  // namespace

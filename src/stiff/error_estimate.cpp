@@ -107,9 +107,16 @@ Estimate StiffCollocation::estimate(const Leg& leg, const State<NVectorSpace>& f
     if (leg.trial) e.set(next_inherited_, known + gain);
   });
   if (!std::isfinite(sums[of_mean] + sums[gained])) return {context_.problem.explain_nan()};
-  const double tightening = context_.weights.tightening(root(sums[extent]));
+  // In a linear problem, a motion far below the absolute tolerance is no sign of anything that could grow.
+  const double size = root(sums[extent]);
+  const double tightening = context_.weights.tightening(model_.callbacks.linear && context_.settings.rtol > 0
+                                                            ? std::max(size, 1 / context_.settings.rtol)
+                                                            : size);
   bool rough = is_rough(root(parts[rest]), root(parts[of_top]));
-  double error = std::max(0.0, root(sums[of_y] + sums[of_mean]) - rho * root(sums[of_slope]));
+  // Whoever damps the fast modes of a fixed step has given them up.
+  const bool given_up = !context_.settings.adaptive() && rho < 1;
+  double error =
+      std::max(0.0, root(sums[of_y] + sums[of_mean]) - (given_up ? 1 : rho) * root(sums[of_slope]));
   // The impulse of a rough defect outlasts the step. Across a kink J may not hold, and soften nothing.
   const double unsoftened = root(parts[rest]) * h * h / model_.matrices.typical_mass();
   const double lasting =
@@ -126,7 +133,7 @@ Estimate StiffCollocation::estimate(const Leg& leg, const State<NVectorSpace>& f
   constexpr double room_to_shrink = 32;
   passed_over_ *= std::max(context_.weights.share(), 1 / room_to_shrink);
   // A loose tolerance is tightened for the motion, but not for such modes.
-  if (!context_.settings.adaptive()) error = std::max(error, passed_over_);
+  if (!context_.settings.adaptive() && !given_up) error = std::max(error, passed_over_);
   if (context_.settings.adaptive() && passed_over_ > 1) error = std::max(error, passed_over_ / tightening);
   return {Failure::none, error, rough, tightening};
 }

@@ -10,6 +10,7 @@ namespace {
 constexpr double rounding_allowance =
     1e-6;  // Stop times differ in their last bits, and so do the steps between them.
 
+constexpr double welcome_error = 0.3;
 constexpr int oldest = 1024;  // In steps.
 
 bool is_about(double a, double b) { return std::abs(a - b) <= rounding_allowance * b; }
@@ -48,7 +49,7 @@ void StepPlan::note(double h, double error, bool rough) {
       learn(doubling_gain_, h > size_);
     if (stages_ != noted_stages_ && same_size) learn(order_gain_, stages_ < noted_stages_);
   }
-  if (is_about(h, 2 * size_) && error < 2 * peak_) patience_ = first_patience;
+  if (is_about(h, 2 * size_) && error < welcome_error) patience_ = first_patience;
   const bool same = same_size && stages_ == noted_stages_;
   peak_ = same ? std::max(error, memory * peak_) : error;
   age_ = same ? std::min(age_ + 1, oldest) : 1;
@@ -63,7 +64,7 @@ void StepPlan::note(double h, double error, bool rough) {
 
 double StepPlan::growth(double factor) {
   constexpr double shrink_below = 0.83, grow_from = 1.4;  // One rung of the ladder, and two.
-  constexpr double welcome_error = 0.3, room_for_two_rungs = 0.005;
+  constexpr double room_for_two_rungs = 0.005;
   constexpr int steps_to_see_peaks = 4;
   constexpr std::size_t fewest_stages = 4;  // Two never pay, as loose tolerances are tightened.
   constexpr int steps_worth_a_factorisation = 32;

@@ -27,7 +27,7 @@ class StepPlan {
   // By what the error rises when the step is doubled, or two stages are dropped. Among the many modes of a
   // structure that is far less than the order promises, so both start low and are learnt from the trials.
   static constexpr double least_gain = 8;
-  static constexpr int first_patience = 8;
+  static constexpr int first_patience = 4;
 
   std::size_t stages_;
   bool chooses_order_;

@@ -1,6 +1,6 @@
 find_package(LAPACK REQUIRED)
 obrechkoff_add_test(cli_program_test
-  SOURCES orbit_test.cpp output_test.cpp vibrate_test.cpp
+  SOURCES encounters_test.cpp orbit_test.cpp output_test.cpp vibrate_test.cpp
   LIBRARIES obrechkoff_formats obrechkoff::headers LAPACK::LAPACK)
 target_compile_definitions(cli_program_test PRIVATE
   OBRECHKOFF_PROGRAM="$<TARGET_FILE:obrechkoff_program>"

@@ -279,6 +279,38 @@ TEST_F(Vibrate, EachElCentroFileGivesItsPeaks) {
   }
 }
 
+// Reduced integration leaves M singular with no empty row, and the damping stops its massless modes at once.
+TEST_F(Vibrate, CalculixBeamUnderASteepRamp) {
+  SKIP_WITHOUT_SHARED_DATA();
+  for (const auto& [name, ending] : {std::pair{"k", "sti"}, {"m", "mas"}}) {
+    const std::string entries = contents_of(shared_file(fmt::format("exports/calculix_beamf4.{}", ending)));
+    write(name, fmt::format("{}720 720 {}\n{}", symmetric, std::count(entries.begin(), entries.end(), '\n'),
+                            entries));
+  }
+  write("f", "%%MatrixMarket matrix coordinate real general\n720 1 1\n719 1 1\n");
+  write("h", "0 0\n2e-6 1\n");
+  const Outcome outcome = run(vibrate + "--rayleigh 0 1e-7 --load f --history h --dofs 719");
+  EXPECT_NEAR(outcome.column(1).back(), 4.2862832e-5, 1e-12);
+}
+
+TEST_F(Vibrate, OrderAndSpectralRadiusReachTheMethod) {
+  write_oscillator(4);
+  write("u", "1\n");
+  const std::string swing = vibrate + "--u0 u --until 1 --every 1 --step 1 ";
+  // One step of two Gauss stages turns the phase by 2 atan(6 x / (12 - x^2)).
+  EXPECT_NEAR(run(swing + "--order 4").column(1).back(), std::cos(2 * std::atan(1.5)), 1e-14);
+  write_oscillator(1e16);
+  EXPECT_NEAR(run(swing + "--spectral-radius 0.25").column(1).back(), 0.25, 1e-6);
+  expect_bad_input(swing, {{"--order 6", "order"}, {"--spectral-radius 2", "spectral"}});
+}
+
+TEST_F(Vibrate, AnAccurateFixedStepFromRestDrawsNoWarning) {
+  write_chain_with_massless_node();
+  write("a", "0 0\n0.05 1\n0.1 -1\n0.15 0\n1 0\n");
+  for (const char* order : {"4 --step 0.001", "8 --step 0.02", "12 --step 0.05"})
+    EXPECT_EQ(run(vibrate + "--quiet --ground-motion a --order " + order).err, "") << order;
+}
+
 class HarwellBoeingPair : public Vibrate {
  protected:
   void SetUp() override {
@@ -308,6 +340,7 @@ class HarwellBoeingPair : public Vibrate {
       const double error = relative_error(displacements(outcome), exact);
       fmt::print("{} {} {}: error {:.1e}\n{}", k, m, accuracy, error, outcome.err);
       EXPECT_LT(error, bound) << accuracy;
+      EXPECT_LE(outcome.figure("factorisations"), 8) << accuracy;
     }
   }
 };

@@ -49,7 +49,7 @@ class Marcher {
     context_.warned_of_rounding = false;
     sticking_.forget();
     context_.steps_held_back.forget();
-    watch_ = {};
+    watch_ = AccuracyWatch(context_.weights.peak_component() == 0);
     divergences_.forget();
   }
 
