@@ -220,6 +220,8 @@ Change StiffStages::measure(Parts update) {
     const auto change = e.stages(update);
     e.add_squares(Change::of_change, change * weight);
     e.add_squares(Change::of_solution, (e.stages(positions_) + change) * weight);
+    e.add_square(Change::of_solution,
+                 e.get(from_->y) * weight);  // The stages of a very fast mode lie at zero.
   });
   return {root(sums[Change::of_change] / static_cast<double>(count_)),
           root(sums[Change::of_solution] / static_cast<double>(count_)), evidence_};

@@ -104,9 +104,9 @@ Attempt StiffCollocation::attempt(const Step<double>& step) {
     return verdict.rough || verdict.error > gross_error ? verdict : Attempt{};
   }
   const Attempt verdict = judge(leg, *now_, *next_);
+  const double fast_error = at_rounding_floor() ? 0 : std::min(passed_over_, 1.0);
   if (verdict.failure == Failure::none)
-    plan_.note(std::abs(step.h),
-               std::max(verdict.error, at_rounding_floor() ? 0 : std::min(passed_over_, 1.0)), verdict.rough);
+    plan_.note(std::abs(step.h), std::max(verdict.error, fast_error), verdict.rough);
   if (verdict.rough) model_.distrust();
   constexpr double steering_error = 1e-4;
   limited_by_motion_ = !verdict.rough && verdict.error > steering_error;

@@ -36,7 +36,20 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   [[nodiscard]] bool seeks_overdamping() const;
   double survey(const Step<double>& step);
 
-  // In error_estimate.cpp.
+  // In error_estimate.cpp. The norms are weighted, unless plain.
+  struct DefectNorms {
+    double top;
+    double rest;  // The mean and the tilt.
+    double plain_rest;
+  };
+  struct Response {
+    double whole;
+    double slope;
+    double passed_over;
+    double size;  // Of the solution.
+  };
+  DefectNorms load_defect(const Leg& leg, const State<NVectorSpace>& from, const State<NVectorSpace>& to);
+  Response measure_response(const Leg& leg, const State<NVectorSpace>& to);
   Estimate estimate(const Leg& leg, const State<NVectorSpace>& from, const State<NVectorSpace>& to) override;
   void add_end_defect(double end, const Point& point, double share, NVector& top);
   bool is_overdamped(const Leg& leg, const State<NVectorSpace>& to);

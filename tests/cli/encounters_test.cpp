@@ -60,7 +60,7 @@ TEST_P(Encounters, ATightPairFarFromTheCentreOfMassKeepsItsDigits) {
   EXPECT_THAT(outcome.err, Not(HasSubstr("warning")));
 }
 
-// The reference takes fixed steps that are short beside the time of the passage.
+// The reference takes fixed steps that are short beside the time of the passage. A miss costs over 5e-10.
 TEST_P(Encounters, AFlybyOfTwoSmallMassesIsNotMissed) {
   for (const auto& [mass, miss] : {std::pair{1e-12, 1e-3}, {1e-15, 2e-5}}) {
     for (int phase = 0; phase < 8; ++phase) {
@@ -68,7 +68,7 @@ TEST_P(Encounters, AFlybyOfTwoSmallMassesIsNotMissed) {
       write("bodies", header + "sun,1,0,0,0,0,0,0\n" + circle("p", mass, 2.7, 0, meeting) +
                           circle("q", mass, 2.7 + miss, 0.3, meeting));
       const Outcome fine = run(fmt::format("{} --method collocation --until 1.2 --step {}", orbit, miss));
-      EXPECT_LT(distance(last_place(run_until(1.2), 1), last_place(fine, 1)), 2e-11) << mass << ' ' << phase;
+      EXPECT_LT(distance(last_place(run_until(1.2), 1), last_place(fine, 1)), 1e-10) << mass << ' ' << phase;
     }
   }
 }

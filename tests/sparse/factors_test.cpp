@@ -111,7 +111,7 @@ TEST_P(Solver, KeepsFactorsByTheirShifts) {
   const std::vector<Complex> mixed{more[2], shifts[0] * (1 + 1e-15)};
   EXPECT_EQ(system.factors.select(mixed), Outcome::kept);
   EXPECT_LT(system.error(mixed), 1e-13);
-  for (int k = 0; k < 20; ++k) EXPECT_LT(system.error({{4.0 + k, 1}, shifts[0]}), 1e-13);
+  for (int k = 0; k < 40; ++k) EXPECT_LT(system.error({{4.0 + k, 1}, shifts[0]}), 1e-13);
   EXPECT_EQ(system.factors.select(more), Outcome::factored);
   system.factors.renew(false);
   EXPECT_EQ(system.factors.select(more), Outcome::factored);

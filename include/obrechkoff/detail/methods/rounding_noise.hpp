@@ -63,13 +63,15 @@ class RoundingNoise {
     constexpr double close = 1.3e-5, stretch = 1.3e-12;
     constexpr double least_roundings = 7.3, widest = 0.07;
     const auto weights = difference_weights();
-    if (!work_)
-      work_ = {{context_.space.vector(), context_.space.vector(), context_.space.vector(),
-                context_.space.vector()}};
+    if (!work_) {
+      work_.emplace();
+      for (Vector& vector : *work_) vector = context_.space.vector();
+    }
     Vector& y = (*work_)[0];
     Vector& v = (*work_)[1];
     Vector& f = (*work_)[2];
-    Vector& sum = (*work_)[3];
+    Vector& first = (*work_)[3];
+    Vector& sum = (*work_)[4];
     const double spacing = std::clamp(
         least_roundings * epsilon<Real>() * length(Real(place.start.time / place.h)), close, widest);
     for (std::size_t k = 0; k < weights.size(); ++k) {
@@ -81,14 +83,18 @@ class RoundingNoise {
         e.set(v, speed + speed * growth);
       });
       context_.force(place.start.after((Real(share) + Real(spacing) * points[k]) * place.h), y, v, f);
-      context_.space.sweep(
-          [&](auto& e) { e.set(sum, k == 0 ? e.get(f) * weights[k] : e.get(sum) + e.get(f) * weights[k]); });
+      // A sum of the values themselves would round as coarsely as they do, and often to zero.
+      context_.space.sweep([&](auto& e) {
+        if (k == 0) e.set(first, e.get(f));
+        const auto term = (e.get(f) - e.get(first)) * weights[k];
+        e.set(sum, k == 0 ? term : e.get(sum) + term);
+      });
     }
     return sum;
   }
 
   Context<Space>& context_;
-  std::optional<std::array<Vector, 4>> work_;
+  std::optional<std::array<Vector, 5>> work_;
 };
 
 }  // namespace obrechkoff::detail

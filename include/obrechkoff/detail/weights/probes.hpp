@@ -27,31 +27,25 @@ class Probes {
 
   explicit Probes(const Tableau<Real>& t) {
     const std::size_t s = t.stages;
-    const auto x = lobatto_points(s);
+    const Rule lobatto = rule_for(s);
     std::array<typename Tableau<Real>::Row, 3> rules{};
     for (std::size_t j = 0; j <= s; ++j) {
-      const auto p = legendre<most_stages + 1>(x[j]);
-      const W weight = 1 / (static_cast<int>(s * (s + 1)) * p[s] * p[s]);
-      const W top = static_cast<int>(s) * weight * p[s];
-      const std::array<W, 3> of_point{weight - t.polynomial.legendre_coefficient(0) * top,
-                                      3 * weight * p[1] - t.polynomial.legendre_coefficient(1) * top, top};
+      const W& weight = lobatto.weights[j];
+      const W& top = lobatto.top_weights[j];
+      const std::array<W, 3> of_point{
+          weight - t.polynomial.legendre_coefficient(0) * top,
+          3 * weight * (2 * lobatto.points[j] - 1) - t.polynomial.legendre_coefficient(1) * top, top};
       for (std::size_t k = 0; k < rules.size(); ++k) {
         if (j == 0) of_start_[k] = static_cast<Real>(of_point[k]);
         if (j > 0) rules[k][j - 1] = of_point[k];
       }
     }
     for (std::size_t k = 0; k < rules.size(); ++k) of_rest_[k] = t.rounded(rules[k]);
-    points = Column<Real>::of(s, [&](std::size_t j) { return x[j + 1]; });
+    points = Column<Real>::of(s, [&](std::size_t j) { return lobatto.points[j + 1]; });
   }
 
   // Takes the Legendre coefficients of a polynomial to its integrals from 0 to the points.
-  static Matrix integrals(std::size_t stages) {
-    const auto x = lobatto_points(stages);
-    Matrix rows{};
-    for (std::size_t j = 0; j < stages; ++j)
-      rows[j] = legendre_integrals(legendre<most_stages + 1>(x[j + 1]), x[j + 1]);
-    return rows;
-  }
+  static Matrix integrals(std::size_t stages) { return rule_for(stages).integrals; }
 
   [[nodiscard]] const Real& end_weight() const { return of_start_[0]; }
 
@@ -65,6 +59,13 @@ class Probes {
 
  private:
   using Points = std::array<W, most_stages + 1>;
+
+  struct Rule {
+    Points points;
+    Points weights;
+    Points top_weights;  // They give the coefficient of P_s.
+    Matrix integrals;
+  };
 
   // 0, the zeros of P_s', and 1, by Newton's method from Chebyshev's points.
   static Points find_lobatto_points(std::size_t s) {
@@ -80,15 +81,25 @@ class Probes {
     return x;
   }
 
-  // Every fit needs them anew. Only a built-in type is sure to keep its precision for the life of the
+  static Rule find_rule(std::size_t s) {
+    Rule rule{find_lobatto_points(s), {}, {}, {}};
+    for (std::size_t j = 0; j <= s; ++j) {
+      const auto p = legendre<most_stages + 1>(rule.points[j]);
+      rule.weights[j] = 1 / (static_cast<int>(s * (s + 1)) * p[s] * p[s]);
+      rule.top_weights[j] = static_cast<int>(s) * rule.weights[j] * p[s];
+      if (j > 0) rule.integrals[j - 1] = legendre_integrals(p, rule.points[j]);
+    }
+    return rule;
+  }
+
+  // Every fit needs it anew. Only a built-in type is sure to keep its precision for the life of the
   // program.
-  static Points lobatto_points(std::size_t s) {
+  static Rule rule_for(std::size_t s) {
     if constexpr (std::is_floating_point_v<W>) {
-      static const std::array known{find_lobatto_points(2), find_lobatto_points(4), find_lobatto_points(6),
-                                    find_lobatto_points(8)};
+      static const std::array known{find_rule(2), find_rule(4), find_rule(6), find_rule(8)};
       return known[s / 2 - 1];
     }
-    return find_lobatto_points(s);
+    return find_rule(s);
   }
 
   std::array<Real, 3> of_start_{};

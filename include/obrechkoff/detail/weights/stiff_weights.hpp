@@ -26,6 +26,10 @@ struct StiffWeights {
   StageMatrix<double> to_probes;  // From the slopes of a polynomial at the nodes to its rises at the probes.
   double node_polynomial_at_start;
 
+  StageMatrix<double> shapes{};  // The Legendre polynomials at the nodes.
+  // Takes Z to h y' at the end, so scaled that it equals the rise of y where Z has the shape of P_(s-1).
+  Column<double> to_slope{};
+
   // Takes values at the nodes to the coefficient of P_k in their polynomial.
   [[nodiscard]] Column<double> coefficient(std::size_t k) const {
     return Column<double>::of(stages, [&](std::size_t j) { return to_legendre[j][k]; });
@@ -64,6 +68,10 @@ struct StiffWeights {
                          t.rounded(t.product(Probes<double>::integrals(t.stages), t.to_legendre)),
                          static_cast<double>(t.polynomial.derivatives(0)[0])};
     for (std::size_t j = 0; j < t.stages / 2; ++j) weights.eigenvalues[j] = std::complex<double>((*roots)[j]);
+    weights.shapes = legendre_matrix(weights.nodes, t.stages);
+    const auto slope = t.rounded(t.product(t.product(t.to_legendre, inverted), inverted)[0]);
+    const StageValues<double> top(t.stages, [&](std::size_t i) { return weights.shapes[t.stages - 1][i]; });
+    weights.to_slope = slope.mapped(0, dot(weights.to_end, top) / dot(slope, top));
     return weights;
   }
 

@@ -47,7 +47,9 @@ struct Tableau {
     Matrix result{};
     for (std::size_t i = 0; i < stages; ++i) {
       for (std::size_t j = 0; j < stages; ++j) {
-        for (std::size_t k = 0; k < stages; ++k) result[i][j] += left[i][k] * right[k][j];
+        W sum = 0;
+        for (std::size_t k = 0; k < stages; ++k) sum += left[i][k] * right[k][j];
+        result[i][j] = sum;
       }
     }
     return result;

@@ -37,10 +37,11 @@ Pace find_initial_pace(Context<Space>& context, const PaceRule& rule, const type
   context.space.sweep(
       [&](auto& e) { e.set(moved, e.get(y) + (e.get(v) * along_v + e.get(f) * along_f + offset)); });
   context.force(t, moved, v, response);
-  enum Answer : std::size_t { whole, along, answer_count };
+  enum Answer : std::size_t { whole, along, placed, answer_count };
   const auto answers = context.space.template sweep<answer_count>([&](auto& e) {
     const auto answer = e.get(response) - e.get(f);
     e.add_square(whole, answer);
+    e.add_square(placed, answer * (e.get(y) * Real(place > 0 ? 1 / place : 0)));
     e.add_product(along, answer, (e.get(moved) - e.get(y)) * Real(1 / shift));
   });
   double frequency = std::sqrt(root(answers[whole]) / (shift * rule.mass));
@@ -60,8 +61,10 @@ Pace find_initial_pace(Context<Space>& context, const PaceRule& rule, const type
   const double main_frequency = std::sqrt(length(answers[along]) / (shift * rule.mass));
   if (!(main_frequency > 0)) return {rate};
   const double swing = speed + pull / main_frequency;
-  const double relative = length(context.settings.rtol) * place;
-  const double flight = relative > 0 ? place * relative / (relative + length(context.settings.atol)) : 0;
+  const double distance =
+      place * root(answers[placed]) / root(answers[whole]);  // Of what feels the stiffness.
+  const double relative = length(context.settings.rtol) * distance;
+  const double flight = relative > 0 ? distance * relative / (relative + length(context.settings.atol)) : 0;
   return {rate, swing > 0 ? std::min(flight / swing, longest_flight / main_frequency) : 0};
 }
 

@@ -29,6 +29,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   explicit NonstiffCollocation(Context<Space>& context)
       : Base(context),
         count_(this->scheme_.stages),
+        earlier_force_(context.space.vector()),
         start_force_(context.space.vector()),
         end_force_(context.space.vector()),
         damped_(context.problem.damped()),
@@ -90,7 +91,9 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   void accept(const Step<Real>& step) override {
     Base::accept(step);
+    std::swap(earlier_force_, start_force_);
     std::swap(start_force_, end_force_);
+    ends_known_ = context_.settings.adaptive() && !this->scheme_.damps();
     resolved_ = next_resolved_;
   }
 
@@ -174,11 +177,42 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       guide_key_ = key;
     }
     const StageMatrix<Real>& guide = guide_;
+    // The forces at both ends of the last step raise the degree of its polynomial by two.
+    const bool raised = leg.guide && leg.trial && ends_known_ && !leg.step.fresh;
+    std::array<Column<Real>, 2> of_ends;
+    if (raised) of_ends = end_polynomials(rule_->nodes.mapped(Real(1), leg.guide_length));
     context_.space.sweep_stages(count_, [&](auto& e) {
       weights.weigh(e, e.get(from_->y), e.get(from_->v) * h_);
-      const auto f = leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(guide[0], e.get(start_force_));
+      auto f = leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(guide[0], e.get(start_force_));
+      if (raised) {
+        const auto last = e.stages(*leg.guide);
+        f = f + e.outer(of_ends[0], e.get(earlier_force_) - at_end(e, last, -1)) +
+            e.outer(of_ends[1], e.get(start_force_) - at_end(e, last, 1));
+      }
       e.set_stages(forces_, f);
       place(e, f);
+    });
+  }
+
+  // At the points, the polynomials that vanish at the nodes and at one end of the step, and are 1 at the
+  // other.
+  [[nodiscard]] std::array<Column<Real>, 2> end_polynomials(const Column<Real>& points) const {
+    Column<Real> shape = points.mapped(Real(1), Real(0));
+    Real scale = 1;
+    for (std::size_t j = 0; j < count_; ++j) {
+      for (std::size_t i = 0; i < most_stages; ++i) shape.at[i] *= points[i] - rule_->nodes[j];
+      scale *= rule_->nodes[j];
+    }
+    shape = shape.mapped(Real(0), Real(1 / scale));
+    return {Column<Real>::of(count_, [&](std::size_t i) -> Real { return shape[i] * (1 - points[i]); }),
+            Column<Real>::of(count_, [&](std::size_t i) -> Real { return shape[i] * points[i]; })};
+  }
+
+  // Part of a formula: the value of a Legendre series at the start, for a `side` of -1, or at the end.
+  template <class Element, class Series>
+  static typename Element::Value at_end(Element& e, const Series& f, int side) {
+    return sum_of_stages(e.count, [&](std::size_t k) -> typename Element::Value {
+      return f[k] * Real(k % 2 == 0 ? 1 : side);
     });
   }
 
@@ -309,10 +343,8 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
         e.add_square(rest, defect.tilt * scale * tilt_weight);
         if (leg.trial) e.set(end_force_, probes[e.count - 1]);
       } else {
-        const Value start =
-            sum_of_stages(e.count, [&](std::size_t k) -> Value { return f[k] * Real(k % 2 == 0 ? 1 : -1); });
-        e.add_square(rest, (e.get(start_force) - start) * scale * rule_->probes.end_weight());
-        e.set(end_force_, sum_of_stages(e.count, [&](std::size_t k) -> Value { return f[k]; }));
+        e.add_square(rest, (e.get(start_force) - at_end(e, f, -1)) * scale * rule_->probes.end_weight());
+        e.set(end_force_, at_end(e, f, 1));
       }
       context_.weights.measure(e, extent, e.get(to.y), Value(e.get(to.v) * h_), weight);
     });
@@ -357,6 +389,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   Stages forces_;
   Stages positions_;
   Stages velocities_;
+  Vector earlier_force_;  // At the start of the last step.
   Vector start_force_;
   Vector end_force_;
   std::optional<Vector> spare_force_;
@@ -365,6 +398,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   RuleCache<Real, NonstiffWeights<Real>> rules_;
   Convergence convergence_;
   Preconditioning preconditioning_;
+  bool ends_known_ = false;
   bool resolved_ = false;
   bool next_resolved_ = false;
   double clear_rate_ = 0;
