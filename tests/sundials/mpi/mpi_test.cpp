@@ -90,7 +90,7 @@ TEST(AFaultOnOneRank, ThatLastsEndsWithAnError) {
     EXPECT_LT(run_with_fault(c, {Fault::recoverable, c.callback, 1, true}, make_parallel).flag, 0);
   }
   const FaultCase c = fault_cases().front();
-  constexpr int in_a_step = 60;  // And not in an output, which cannot be cut.
+  constexpr int in_a_step = 5;  // The first; an output could not be cut.
   EXPECT_EQ(run_with_fault(c, {Fault::recoverable, c.callback, in_a_step, true}, make_parallel).flag,
             OBR_REPTD_RHSFUNC_ERR);
   EXPECT_EQ(run_with_fault(c, {Fault::nan, c.callback, in_a_step, true}, make_parallel).flag,

@@ -65,10 +65,7 @@ class Sticking {
   bool has_jump(Stepper<Space>& stepper, const Step<Real>& step) {
     constexpr int parts = 4, rounds = 6;
     constexpr double reach = 8;  // In steps that stumble.
-    if (!work_) {
-      work_.emplace();
-      for (Vector& vector : *work_) vector = context_.space.vector();
-    }
+    if (!work_) work_ = context_.template vectors<5>();
     Vector& y = (*work_)[0];
     Vector& v = (*work_)[1];
     Vector& f = (*work_)[2];

@@ -63,10 +63,7 @@ class RoundingNoise {
     constexpr double close = 1.3e-5, stretch = 1.3e-12;
     constexpr double least_roundings = 7.3, widest = 0.07;
     const auto weights = difference_weights();
-    if (!work_) {
-      work_.emplace();
-      for (Vector& vector : *work_) vector = context_.space.vector();
-    }
+    if (!work_) work_ = context_.template vectors<5>();
     Vector& y = (*work_)[0];
     Vector& v = (*work_)[1];
     Vector& f = (*work_)[2];

@@ -97,6 +97,13 @@ struct Context {
                          "for a close pair far from the origin; count time and position from nearer by"));
   }
 
+  template <std::size_t Count>
+  std::array<typename Space::Vector, Count> vectors() {
+    std::array<typename Space::Vector, Count> made;
+    for (auto& vector : made) vector = space.vector();
+    return made;
+  }
+
   void copy(const typename Space::Vector& from, typename Space::Vector& to) {
     space.sweep([&](auto& e) { e.set(to, e.get(from)); });
   }
