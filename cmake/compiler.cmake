@@ -30,3 +30,14 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
     add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
   endif()
 endif()
+
+# Compiles the hot loops of these targets for AVX2 and AVX-512 too; see detail/numbers/instruction_set.hpp. No wide
+# vector is passed between functions of unlike instruction sets, which is what the warning is about.
+function(obrechkoff_choose_simd)
+  foreach(target IN LISTS ARGN)
+    if(NOT OBRECHKOFF_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
+      target_compile_definitions(${target} PRIVATE OBRECHKOFF_RUNTIME_SIMD)
+      target_compile_options(${target} PRIVATE -Wno-psabi)
+    endif()
+  endforeach()
+endfunction()

@@ -4,7 +4,8 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/obrechkoff")
 
-install(TARGETS obrechkoff obrechkoff_static obrechkoff_headers obrechkoff_dependencies EXPORT obrechkoff-targets)
+install(TARGETS obrechkoff obrechkoff_static obrechkoff_engine obrechkoff_headers obrechkoff_dependencies
+        EXPORT obrechkoff-targets)
 install(DIRECTORY "${PROJECT_SOURCE_DIR}/include/" "${PROJECT_BINARY_DIR}/include/" TYPE INCLUDE)
 install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" TYPE DOC)
 install(EXPORT obrechkoff-targets NAMESPACE obrechkoff:: DESTINATION "${package_dir}")

@@ -55,6 +55,9 @@ endfunction()
 obrechkoff_collect_flags(public obrechkoff_dependencies)
 obrechkoff_collect_flags(private ${obrechkoff_private_libraries} ${obrechkoff_cxx_runtime})
 string(APPEND public_cflags " ${OpenMP_C_FLAGS}")
+if(OBRECHKOFF_USES_LIBSTDCXX)
+  string(APPEND public_cflags " -DOBRECHKOFF_LINKED_ENGINE")
+endif()
 string(APPEND public_libs " ${OpenMP_C_FLAGS}")
 
 # Paths are relative to the file itself, so that the installed tree can be moved.

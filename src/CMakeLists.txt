@@ -30,11 +30,22 @@ target_link_libraries(obrechkoff_objects PRIVATE obrechkoff::headers obrechkoff:
 set_target_properties(obrechkoff_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
+# The engine of the C++ API, for those who link either library. It is static because its classes are no stable ABI.
+add_library(obrechkoff_engine STATIC precompiled/engine.cpp)
+target_link_libraries(obrechkoff_engine PUBLIC obrechkoff::headers)
+set_target_properties(obrechkoff_engine PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME engine)
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__GLIBCXX__ cstddef OBRECHKOFF_USES_LIBSTDCXX)
+if(OBRECHKOFF_USES_LIBSTDCXX)
+  target_compile_definitions(obrechkoff_engine INTERFACE OBRECHKOFF_LINKED_ENGINE)
+endif()
+obrechkoff_choose_simd(obrechkoff_objects obrechkoff_engine)
+
 add_library(obrechkoff SHARED $<TARGET_OBJECTS:obrechkoff_objects>)
 add_library(obrechkoff_static STATIC $<TARGET_OBJECTS:obrechkoff_objects>)
 foreach(library obrechkoff obrechkoff_static)
   add_library(obrechkoff::${library} ALIAS ${library})
-  target_link_libraries(${library} PUBLIC obrechkoff::headers obrechkoff::dependencies
+  target_link_libraries(${library} PUBLIC obrechkoff_engine obrechkoff::dependencies
     PRIVATE ${obrechkoff_private_libraries})
   set_target_properties(${library} PROPERTIES OUTPUT_NAME obrechkoff)
 endforeach()
@@ -46,11 +57,6 @@ if(UNIX AND NOT APPLE)
   set_target_properties(obrechkoff PROPERTIES LINK_DEPENDS "${version_script}")
 endif()
 target_link_libraries(obrechkoff_static PRIVATE ${obrechkoff_cxx_runtime})
-
-# Linked in place of obrechkoff::headers by this project's own C++ programs, which then compile in half the time.
-add_library(obrechkoff_engine STATIC EXCLUDE_FROM_ALL precompiled/engine.cpp)
-target_link_libraries(obrechkoff_engine PUBLIC obrechkoff::headers)
-target_compile_definitions(obrechkoff_engine PUBLIC OBRECHKOFF_EXTERN_ENGINE)
 
 if(OBRECHKOFF_BUILD_PROGRAM)
   add_subdirectory(formats)

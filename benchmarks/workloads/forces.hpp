@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <obrechkoff/each.hpp>
 #include <span>
 #include <type_traits>
 
@@ -69,19 +70,14 @@ using Solar = FewBodies<6, 3>;
 void along_row(const auto& before, auto y, const auto& after, auto ypp, auto site) {
   const std::size_t last = y.size() - 1;
   ypp[0] = site(before, y[0], y[1]);
-  if (last > 50'000) {
-#pragma omp parallel for
-    for (std::size_t i = 1; i < last; ++i) ypp[i] = site(y[i - 1], y[i], y[i + 1]);
-  } else {
-    for (std::size_t i = 1; i < last; ++i) ypp[i] = site(y[i - 1], y[i], y[i + 1]);
-  }
+  obrechkoff::each(y, 1, last, [&](auto i) { ypp[i] = site(y[i - 1], y[i], y[i + 1]); });
   ypp[last] = site(y[last - 1], y[last], after);
 }
 
-void around_ring(auto y, auto ypp, auto site) { along_row(y.back(), y, y.front(), ypp, site); }
+void around_ring(auto y, auto ypp, auto site) { along_row(y[y.size() - 1], y, y[0], ypp, site); }
 
 // u_i'' = -100 u_i + (u_{i-1} - 2 u_i + u_{i+1}) - u_i^3 on a ring.
-struct Lattice {
+struct Lattice : obrechkoff::Packed {
   static constexpr std::size_t size = 0;
 
   static constexpr auto site = [](const auto& left, const auto& u, const auto& right) {

@@ -6,3 +6,4 @@
 #include <obrechkoff/detail/numbers/overloads.hpp>
 #include <obrechkoff/detail/numbers/series.hpp>
 #include <obrechkoff/detail/numbers/taylor_passes.hpp>
+#include <obrechkoff/each.hpp>

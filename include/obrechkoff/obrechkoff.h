@@ -46,6 +46,10 @@ typedef struct ObrechkoffMemRec* ObrechkoffMem;
 typedef int (*ObrechkoffRhsFn)(sunrealtype t, N_Vector y, N_Vector ypp, void* user_data);
 typedef int (*ObrechkoffDampedRhsFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector ypp, void* user_data);
 
+/* ypp[i] = f(t[i], y[i], yp[i]) for i < count, which is at most 8. yp is null without damping. */
+typedef int (*ObrechkoffStageRhsFn)(int count, const sunrealtype* t, N_Vector* y, N_Vector* yp, N_Vector* ypp,
+                                    void* user_data);
+
 /* Fills d[0] ... d[5] with the second to seventh derivatives of y. */
 typedef int (*ObrechkoffDerivativesFn)(sunrealtype t, N_Vector y, N_Vector yp, N_Vector* d, void* user_data);
 
@@ -168,6 +172,10 @@ OBRECHKOFF_EXPORT int ObrechkoffSetAutoFrequency(ObrechkoffMem mem, int harmonic
 
 OBRECHKOFF_EXPORT int ObrechkoffSetUserData(ObrechkoffMem mem, void* user_data);
 OBRECHKOFF_EXPORT int ObrechkoffSetDerivativesFn(ObrechkoffMem mem, ObrechkoffDerivativesFn g);
+
+/* Evaluates f at several points in one call, so that they can share SIMD lanes or a halo exchange. Single
+ * points still go to f. Null removes it. */
+OBRECHKOFF_EXPORT int ObrechkoffSetStageRhsFn(ObrechkoffMem mem, ObrechkoffStageRhsFn g);
 
 /* M is a dense, band or sparse matrix, constant and perhaps singular. It is copied.
  *

@@ -202,9 +202,9 @@ class Integrator {
   std::unique_ptr<Parts> parts_;
 };
 
-// The engine is the same for every f. A project with many files can compile it once: define
-// OBRECHKOFF_EXTERN_ENGINE everywhere, and write OBRECHKOFF_DEFINE_ENGINE; in one file.
-// NOLINTBEGIN(bugprone-macro-parentheses)
+// The engine is the same for every f, and comes compiled with the library. A project that uses the headers
+// alone can compile it once: define OBRECHKOFF_EXTERN_ENGINE everywhere, and write OBRECHKOFF_DEFINE_ENGINE;
+// in one file. NOLINTBEGIN(bugprone-macro-parentheses)
 #define OBRECHKOFF_ENGINE_INSTANCES(prefix)                                                                 \
   prefix template class obrechkoff::detail::Driver<obrechkoff::detail::ContiguousSpace<double>>;            \
   prefix template std::unique_ptr<obrechkoff::detail::Stepper<obrechkoff::detail::ContiguousSpace<double>>> \
@@ -215,6 +215,8 @@ class Integrator {
 
 }  // namespace obrechkoff
 
-#ifdef OBRECHKOFF_EXTERN_ENGINE
+// The library's copy only fits the standard containers that it was compiled with.
+#if defined(OBRECHKOFF_EXTERN_ENGINE) || \
+    (defined(OBRECHKOFF_LINKED_ENGINE) && _GLIBCXX_USE_CXX11_ABI && !defined(_GLIBCXX_DEBUG))
 OBRECHKOFF_ENGINE_INSTANCES(extern);
 #endif

@@ -95,6 +95,10 @@ int ObrechkoffSetDerivativesFn(ObrechkoffMem mem, ObrechkoffDerivativesFn g) {
   return entry(mem, __func__, [&] { mem->attach([&](Callbacks& c) { c.derivatives = g; }); });
 }
 
+int ObrechkoffSetStageRhsFn(ObrechkoffMem mem, ObrechkoffStageRhsFn g) {
+  return entry(mem, __func__, [&] { mem->attach([&](Callbacks& c) { c.stage_f = g; }); });
+}
+
 int ObrechkoffSetMassMatrix(ObrechkoffMem mem, SUNMatrix M) {
   return entry(mem, __func__, [&] {
     mem->require_collocation("a mass matrix");

@@ -1,4 +1,4 @@
-// The engine of the C++ API, compiled once for the program, the tests and the examples.
+// The engine of the C++ API, compiled once for all who link the library.
 #include <obrechkoff/obrechkoff.hpp>
 
 OBRECHKOFF_DEFINE_ENGINE;

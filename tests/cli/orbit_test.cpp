@@ -22,7 +22,7 @@ double scattered(std::size_t i) { return std::sin(static_cast<double>(i * i)); }
 
 TEST(NBody, AgreesWithThePlainDoubleSum) {
   for (const auto [massive, particles] : {std::array<std::size_t, 2>{0, 2}, {5, 3}, {131, 70}, {301, 0}}) {
-    std::vector<double> gm(massive), position(3 * (massive + particles)), found(position.size(), NAN);
+    std::vector<double> gm(massive), position(3 * (massive + particles)), found(position.size());
     for (std::size_t i = 0; i < massive; ++i) gm[i] = 2 + scattered(i);
     for (std::size_t i = 0; i < position.size(); ++i) position[i] = scattered(i);
     const models::NBody<> force(gm);

@@ -6,6 +6,7 @@ namespace obrechkoff::detail {
 namespace {
 
 constexpr Routine force_routine{"f", OBR_RHSFUNC_FAIL, Failure::force_refused};
+constexpr Routine stage_routine{"the stage function", OBR_RHSFUNC_FAIL, Failure::force_refused};
 constexpr Routine derivatives_routine{"the derivatives routine", OBR_RHSFUNC_FAIL, Failure::force_refused};
 constexpr Routine root_routine{"the root function", OBR_RTFUNC_FAIL, Failure::none};
 
@@ -61,7 +62,23 @@ const NVector& CallbackProblem::without_drift(double t, const NVector& v) {
 
 void CallbackProblem::stage_forces(std::size_t count, const Column<double>& t, const Stages& y,
                                    const Stages& v, Stages& out) {
-  for (std::size_t i = 0; i < count; ++i) force(t[i], y[i], v[i], out[i]);
+  const Callbacks& c = callbacks_;
+  // A drift would need a corrected copy of each velocity.
+  if (c.stage_f == nullptr || (damped() && !drift.terms.empty())) {
+    for (std::size_t i = 0; i < count; ++i) force(t[i], y[i], v[i], out[i]);
+    return;
+  }
+  const auto handles = [count](const Stages& stages) {
+    std::array<N_Vector, most_stages> all{};
+    std::copy_n(stages.begin(), count, all.begin());
+    return all;
+  };
+  auto positions = handles(y), velocities = handles(v), forces = handles(out);
+  space_.call(stage_routine, t[0], [&] {
+    return c.stage_f(static_cast<int>(count), t.at.data(), positions.data(),
+                     damped() ? velocities.data() : nullptr, forces.data(), c.user_data);
+  });
+  for (std::size_t i = 0; i < count && !forcing.terms.empty(); ++i) forcing.add(space_, t[i], 1, out[i]);
 }
 
 void CallbackProblem::derivatives(const double& t, const double& h, Derivatives& d) {

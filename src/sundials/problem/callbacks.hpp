@@ -17,6 +17,7 @@ struct Callbacks {
   ObrechkoffModel model{};
   ObrechkoffRhsFn f = nullptr;
   ObrechkoffDampedRhsFn damped_f = nullptr;
+  ObrechkoffStageRhsFn stage_f = nullptr;
   ObrechkoffDerivativesFn derivatives = nullptr;
   ObrechkoffRootFn roots = nullptr;
 

@@ -51,6 +51,7 @@ class NVectorSpace {
   [[nodiscard]] bool contiguous() const { return !operations_; }
   [[nodiscard]] std::size_t local_size() const { return local_size_; }
   [[nodiscard]] double global_size() const { return global_size_; }  // 0 if the vector does not tell.
+  [[nodiscard]] static bool interleaved() { return false; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] std::int64_t reductions() const {
     return reductions_ + (operations_ ? operations_->reductions() : 0);

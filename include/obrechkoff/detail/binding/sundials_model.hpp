@@ -9,10 +9,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <obrechkoff/detail/binding/force_traits.hpp>
+#include <obrechkoff/detail/binding/force_calls.hpp>
 #include <obrechkoff/detail/binding/sparse_layout.hpp>
 #include <obrechkoff/error.hpp>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -86,33 +85,31 @@ class SundialsModel {
   }
 
  private:
-  explicit SundialsModel(F f) : f_(std::move(f)) {}
+  explicit SundialsModel(F f) : calls_(std::move(f)) {}
 
   static SundialsModel& self(void* data) { return *static_cast<SundialsModel*>(data); }
 
   static int force(double t, N_Vector y, N_Vector ypp, void* data) {
     const std::span<double> position = array_of(y);
-    call_force(self(data).f_, t, position.data(), position.data(), N_VGetArrayPointer(ypp), position.size());
+    self(data).calls_.template values<double>(t, position.data(), position.data(), N_VGetArrayPointer(ypp),
+                                              position.size());
     return 0;
   }
 
   static int derivatives(double t, N_Vector y, N_Vector yp, N_Vector* d, void* data) {
-    SundialsModel& model = self(data);
-    if (!model.tower_) model.tower_.emplace(array_of(y).size());
     std::array<double*, 8> arrays{N_VGetArrayPointer(y), N_VGetArrayPointer(yp)};
     for (std::size_t k = 2; k < arrays.size(); ++k) arrays[k] = N_VGetArrayPointer(d[k - 2]);
-    model.tower_->evaluate(model.f_, t, 1.0, arrays);
+    self(data).calls_.derivatives(t, 1.0, arrays, array_of(y).size());
     return 0;
   }
 
   static int jacobian(double t, N_Vector y, N_Vector /*fy*/, SUNMatrix matrix, void* data, N_Vector /*tmp1*/,
                       N_Vector /*tmp2*/, N_Vector /*tmp3*/) {
-    fill_jacobian(self(data).f_, t, y, matrix);
+    fill_jacobian(self(data).calls_.f, t, y, matrix);
     return 0;
   }
 
-  F f_;
-  std::optional<TaylorPasses<double>> tower_;
+  ForceCalls<F, double> calls_;
 };
 
 }  // namespace obrechkoff::detail

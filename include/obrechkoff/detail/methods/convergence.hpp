@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <obrechkoff/detail/numbers/real.hpp>
 #include <utility>
 
 namespace obrechkoff::detail {
@@ -21,6 +22,12 @@ struct Change {
 
   // A small change proves nothing if Newton's matrix is far too large. The residual tells.
   enum class Evidence { sound, none_yet, stuck, at_floor } evidence = Evidence::sound;
+
+  template <class Sums>
+  static Change of_sums(const Sums& sums, double share) {
+    using Real = typename Sums::value_type;
+    return {root(Real(sums[of_change] * share)), root(Real(sums[of_solution] * share))};
+  }
 };
 
 enum class Verdict { proceed, converged, diverged, not_finite };
@@ -38,6 +45,8 @@ class Convergence {
     double gain;
     // The relative level below which an iteration that stalls has met the rounding errors of f.
     double noise;
+    // Go on until the change is zero or stops falling. Any tolerance leaves an error of one sign.
+    bool exhaustive = false;
     // The rate of earlier steps may spare this one an iteration. It grows by this factor, and is taken to be
     // at least `least_rate`: one measured where the Jacobian passed through zero says nothing.
     double distrust = 2;
@@ -97,7 +106,10 @@ class Convergence {
     previous_ = change.norm;
     const bool stalled = change.norm > slowest_rate * best_;
     best_ = std::min(best_, change.norm);
-    if (change.norm <= rounding) return Verdict::converged;
+    if (change.norm <= rounding) {
+      const bool worth_more = goal_.exhaustive && change.norm > 0 && !stalled;
+      return worth_more ? Verdict::proceed : Verdict::converged;
+    }
 
     const double target =
         goal_.adaptive
@@ -106,7 +118,8 @@ class Convergence {
     const double left = rate_ < 0.5            ? std::min(1.0, goal_.gain * rate_)
                         : rate_ < slowest_rate ? rate_ / (1 - rate_)
                                                : slowest_rate / (1 - slowest_rate);
-    if (left * change.norm <= target) return Verdict::converged;
+    if (left * change.norm <= target && !(goal_.exhaustive && noise_ < goal_.epsilon))
+      return Verdict::converged;
     // A slow iteration does not fall steadily, so one pause is no proof.
     stalls_ = stalled ? stalls_ + 1 : 0;
     const bool at_floor =

@@ -28,9 +28,19 @@ class Equation {
   // Replaces x by G(x).
   virtual Change improve() = 0;
 
+  // Repeats that until there is a verdict.
+  virtual Verdict iterate(Convergence& convergence) {
+    Verdict verdict = Verdict::proceed;
+    while (verdict == Verdict::proceed) verdict = convergence.judge(improve());
+    return verdict;
+  }
+
   // The parts of x, for a solver that moves it by other means. Such a solver then calls `refresh`.
   virtual std::span<typename Space::Vector> unknown() = 0;
   virtual void refresh() = 0;
+
+  // Whether a step would keep the energy but for what the iteration leaves.
+  [[nodiscard]] virtual bool conservative() const { return false; }
 
   // Null for the collocation stages.
   [[nodiscard]] virtual const Linearisation<Space>* linearisation() const { return nullptr; }
@@ -49,9 +59,7 @@ class EquationSolver {
   [[nodiscard]] virtual bool is_plain(Equation<Space>& /*equation*/) const { return true; }
 
   virtual Failure solve(Equation<Space>& equation, Convergence& convergence) {
-    Verdict verdict = Verdict::proceed;
-    while (verdict == Verdict::proceed) verdict = convergence.judge(equation.improve());
-    return failure_of(verdict);
+    return failure_of(equation.iterate(convergence));
   }
 
   static Failure failure_of(Verdict verdict) {

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <obrechkoff/detail/methods/convergence.hpp>
 #include <obrechkoff/detail/vector/stage_values.hpp>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -10,6 +12,9 @@ namespace obrechkoff::detail {
 
 // Why an attempt at a step came to nothing. A shorter step may cure each of them.
 enum class Failure { none, inaccurate, unstable, diverged, not_finite, force_refused, solver_refused };
+
+template <class Space>
+class StageEquation;
 
 // Callbacks report no status. If one fails, the next sweep with sums returns NaN on every process, and
 // `diagnose` then tells why. So ranks stay in step without a reduction of their own for each call.
@@ -31,6 +36,11 @@ class Problem {
   virtual void force(const Real& t, const Vector& y, const Vector& v, Vector& out) = 0;
   virtual void stage_forces(std::size_t count, const Column<Real>& t, const Stages& y, const Stages& v,
                             Stages& out) = 0;
+
+  // Plain iteration on the stages, from a problem that can do it faster than through `stage_forces`.
+  virtual std::optional<Verdict> iterate(StageEquation<Space>& /*equation*/, Convergence& /*convergence*/) {
+    return std::nullopt;
+  }
 
   // Fills d[2] ... d[7] from d[0] and d[1], with d[k] = h^k y^(k). Only called if the problem has
   // derivatives.

@@ -125,11 +125,14 @@ struct Context {
     // Fixed-point iteration contracts by about (lambda h)^2 / 40, and a change acts through (lambda h)^2.
     constexpr double fixed_point_gain = 40;
     constexpr double noisiest_force = 1e6;  // In rounding errors: f may lose six digits to cancellation.
-    convergence.begin({.epsilon = epsilon<Real>(),
-                       .adaptive = adaptive,
-                       .tolerance = adaptive ? share : settings.nonlinear_tolerance,
-                       .gain = solver.is_plain(equation) ? fixed_point_gain : Convergence::unbounded,
-                       .noise = noisiest_force * epsilon<Real>()});
+    const bool plain = solver.is_plain(equation);
+    convergence.begin(
+        {.epsilon = epsilon<Real>(),
+         .adaptive = adaptive,
+         .tolerance = adaptive ? share : settings.nonlinear_tolerance,
+         .gain = plain ? fixed_point_gain : Convergence::unbounded,
+         .noise = noisiest_force * epsilon<Real>(),
+         .exhaustive = !adaptive && settings.nonlinear_tolerance == 0 && plain && equation.conservative()});
     const Failure failure = solver.solve(equation, convergence);
     if (failure == Failure::none) return failure;
     convergence.forget_rate();

@@ -130,8 +130,7 @@ class Scalar {
     return relation(a.value(), b.value());
   }
   static S unless_nan(const S& x, const S& fallback) {
-    using std::isnan;
-    return isnan(x.value()) ? fallback : x;
+    return x.value() == x.value() ? x : fallback;  // NOLINT(misc-redundant-expression)
   }
 
  private:
@@ -150,7 +149,7 @@ auto value(const X& x) {
                   typename X::real_type;
                   x.value();
                 }) {
-    return x.value();
+    return value(x.value());
   } else {
     return x;
   }

@@ -1,5 +1,5 @@
-// The collocation stages as one number, so that a single call of a templated f evaluates them all in
-// SIMD.
+// Several doubles as one number, so that a single pass through a templated f evaluates them all in SIMD: the
+// stages of collocation, or a pack of components.
 #pragma once
 
 #include <obrechkoff/detail/numbers/arithmetic.hpp>
@@ -11,6 +11,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace obrechkoff::detail {
 
@@ -19,14 +20,19 @@ namespace obrechkoff::detail {
 // threads; another integrator's increment only costs a needless repeat.
 inline std::atomic<unsigned long> lane_disagreements{0};
 
-// Eight doubles. With fewer stages, the spare lanes repeat the last, so that they raise no exception and take
-// no slow path of their own.
-template <std::size_t Width>
-class BasicLanes : public Scalar<BasicLanes<Width>, double> {
+// The same for a pack of components, whose threads are the library's own.
+inline thread_local bool components_disagree = false;
+
+enum class Across { stages, components };
+
+// Across stages there are eight lanes. With fewer stages, the spare lanes repeat the last, so that they raise
+// no exception and take no slow path of their own. Components fill one register.
+template <std::size_t Width, Across Kind = Across::stages>
+class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   using P = Pack<Width>;
 
  public:
-  static constexpr std::size_t count = 8;
+  static constexpr std::size_t count = Kind == Across::stages ? 8 : Width;
 
   BasicLanes() = default;
   template <ConstantFor<double> U>
@@ -34,10 +40,30 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
     for (P& pack : packs_) pack = static_cast<double>(constant) - P{};
   }
 
-  static BasicLanes load(const double* eight) {
+  static BasicLanes load(const double* from) {
     BasicLanes r;
-    for (std::size_t p = 0; p < stored; ++p) r.packs_[p] = load_pack<Width>(eight + p * Width);
+    for (std::size_t p = 0; p < stored; ++p) r.packs_[p] = load_pack<Width>(from + p * Width);
     return r;
+  }
+  void store(double* to) const {
+    for (std::size_t p = 0; p < stored; ++p) store_pack<Width>(to + p * Width, packs_[p]);
+  }
+
+  // Of entry(0), entry(1) ...
+  template <class Entry>
+  static BasicLanes gather(const Entry& entry) {
+    BasicLanes r;
+    for (std::size_t p = 0; p < stored; ++p) {
+      r.packs_[p] = [&]<std::size_t... I>(std::index_sequence<I...>) { return P{entry(p * Width + I)...}; }
+      (std::make_index_sequence<Width>());
+    }
+    return r;
+  }
+
+  double sum() const {
+    P total = packs_[0];
+    for (std::size_t p = 1; p < stored; ++p) total += packs_[p];
+    return pack_sum<Width>(total);
   }
 
   double operator[](std::size_t i) const { return packs_[i / Width][i % Width]; }
@@ -45,8 +71,11 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
   BasicLanes spread(std::size_t i) const { return (*this)[i]; }
   double value() const {
     // Bits are compared, so that NaNs agree.
-    return std::bit_cast<double>(
-        agreed([this](std::size_t i) { return std::bit_cast<std::uint64_t>((*this)[i]); }));
+    bool same = true;
+    for (std::size_t i = 1; i < count; ++i)
+      same &= std::bit_cast<std::uint64_t>((*this)[i]) == std::bit_cast<std::uint64_t>((*this)[0]);
+    if (!same) disagree();
+    return (*this)[0];
   }
 
   void add(const BasicLanes& b) {
@@ -110,11 +139,14 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
   }
   template <class Relation>
   static bool holds(Relation relation, const BasicLanes& a, const BasicLanes& b) {
-    return agreed([&](std::size_t i) { return relation(a[i], b[i]); });
+    const unsigned lanes = where(relation, a, b);
+    if (lanes != 0 && lanes != every_lane) disagree();
+    return (lanes & 1U) != 0;
   }
 
  private:
   static constexpr std::size_t stored = count / Width;
+  static constexpr unsigned every_lane = (1U << count) - 1;
 
   template <class Operation, class... Arguments>
   static BasicLanes by_pack(Operation operation, const Arguments&... x) {
@@ -136,22 +168,27 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
     return load(results);
   }
 
-  // The answer of lane 0.
-  template <class Question>
-  static auto agreed(Question question) {
-    const auto first = question(0);
-    bool same = true;
-    for (std::size_t i = 1; i < count; ++i) same &= question(i) == first;
-    if (!same) lane_disagreements.fetch_add(1, std::memory_order_relaxed);
-    return first;
+  template <class Relation>
+  static unsigned where(Relation relation, const BasicLanes& a, const BasicLanes& b) {
+    unsigned lanes = 0;
+    for (std::size_t p = 0; p < stored; ++p) {
+      const typename PackTypes<Width>::Bits outcome = relation(a.packs_[p], b.packs_[p]);
+      lanes |= true_lanes(outcome) << (p * Width);
+    }
+    return lanes;
+  }
+
+  // The caller goes on with the answer of lane 0.
+  static void disagree() {
+    if constexpr (Kind == Across::stages) {
+      lane_disagreements.fetch_add(1, std::memory_order_relaxed);
+    } else {
+      components_disagree = true;
+    }
   }
 
   bool all_within(double low, double high) const {
-    auto inside = (packs_[0] >= low) & (packs_[0] <= high);
-    for (std::size_t p = 1; p < stored; ++p) inside &= (packs_[p] >= low) & (packs_[p] <= high);
-    std::int64_t all = -1;
-    for (std::size_t i = 0; i < Width; ++i) all &= inside[i];
-    return all != 0;
+    return (where(std::less_equal<>(), low, *this) & where(std::less_equal<>(), *this, high)) == every_lane;
   }
   bool is_huge_angle() const { return !all_within(-largest_pack_angle, largest_pack_angle); }
 
@@ -159,5 +196,13 @@ class BasicLanes : public Scalar<BasicLanes<Width>, double> {
 };
 
 using Lanes = BasicLanes<native_width>;
+
+template <std::size_t Width>
+using ComponentLanes = BasicLanes<Width, Across::components>;
+
+template <class T>
+inline constexpr bool is_lanes = false;
+template <std::size_t Width, Across Kind>
+inline constexpr bool is_lanes<BasicLanes<Width, Kind>> = true;
 
 }  // namespace obrechkoff::detail

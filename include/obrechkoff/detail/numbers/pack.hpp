@@ -1,18 +1,11 @@
-// Short SIMD vectors of doubles, as wide as the instruction set that the including file is compiled for.
+// Short SIMD vectors of doubles.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <obrechkoff/detail/numbers/instruction_set.hpp>
 
 namespace obrechkoff::detail {
-
-#if defined(__AVX512F__)
-inline constexpr std::size_t native_width = 8;
-#elif defined(__AVX__)
-inline constexpr std::size_t native_width = 4;
-#else
-inline constexpr std::size_t native_width = 2;
-#endif
 
 // GCC drops the vector attribute from an alias template, so the types are members of a class.
 // NOLINTBEGIN(modernize-use-using)
@@ -35,6 +28,18 @@ inline Pack<Width> load_pack(const double* from) {
 template <std::size_t Width>
 inline void store_pack(double* to, Pack<Width> values) {
   *reinterpret_cast<typename PackTypes<Width>::Unaligned*>(to) = values;
+}
+
+// By halves, which takes the fewest shuffles.
+template <std::size_t Width>
+inline double pack_sum(Pack<Width> x) {
+  if constexpr (Width == 2) {
+    return x[0] + x[1];
+  } else if constexpr (Width == 4) {
+    return pack_sum<2>(Pack<2>{x[0], x[1]} + Pack<2>{x[2], x[3]});
+  } else {
+    return pack_sum<4>(Pack<4>{x[0], x[1], x[2], x[3]} + Pack<4>{x[4], x[5], x[6], x[7]});
+  }
 }
 
 template <std::size_t Width>

@@ -1,4 +1,4 @@
-// The square root, sine and cosine of SIMD packs.
+// The square root, sine and cosine of SIMD packs, and the outcome of comparing them.
 #pragma once
 
 #include <obrechkoff/detail/numbers/pack.hpp>
@@ -14,26 +14,49 @@
 namespace obrechkoff::detail {
 
 // A loop over std::sqrt is not vectorised while it may set errno. The builtins spare us <immintrin.h>, which
-// takes longer to compile than this library.
-template <std::size_t Width>
-inline Pack<Width> pack_sqrt(Pack<Width> x) {
-#ifdef __AVX512F__
+// takes longer to compile than this library. They take references, because a caller that was not inlined may
+// lack their registers.
+template <class P>
+inline void take_root(P& x) {
+  for (std::size_t i = 0; i < sizeof(P) / sizeof(double); ++i) x[i] = std::sqrt(x[i]);
+}
+
+// A bit for each lane in which a comparison holds.
+template <class Bits>
+inline unsigned true_lanes(const Bits& outcome) {
+  unsigned bits = 0;
+  for (std::size_t i = 0; i < sizeof(Bits) / sizeof(double); ++i) bits |= (outcome[i] != 0 ? 1U : 0U) << i;
+  return bits;
+}
+
+#if defined(__AVX512F__) || OBRECHKOFF_CHOOSES_SIMD
+[[gnu::target("avx512f")]] inline void take_root(Pack<8>& x) {
   constexpr int current_rounding = 4;
 #ifdef __clang__
-  if constexpr (Width == 8) return __builtin_ia32_sqrtpd512(x, current_rounding);
+  x = __builtin_ia32_sqrtpd512(x, current_rounding);
 #else
-  if constexpr (Width == 8) return __builtin_ia32_sqrtpd512_mask(x, x, -1, current_rounding);
+  x = __builtin_ia32_sqrtpd512_mask(x, x, -1, current_rounding);
 #endif
+}
 #endif
-#ifdef __AVX__
-  if constexpr (Width == 4) return __builtin_ia32_sqrtpd256(x);
+#if defined(__AVX__) || OBRECHKOFF_CHOOSES_SIMD
+[[gnu::target("avx")]] inline void take_root(Pack<4>& x) { x = __builtin_ia32_sqrtpd256(x); }
+[[gnu::target("avx")]] inline unsigned true_lanes(const PackTypes<4>::Bits& outcome) {
+  return static_cast<unsigned>(__builtin_ia32_movmskpd256(reinterpret_cast<Pack<4>>(outcome)));
+}
 #endif
 #ifdef __SSE2__
-  if constexpr (Width == 2) return __builtin_ia32_sqrtpd(x);
+inline void take_root(Pack<2>& x) { x = __builtin_ia32_sqrtpd(x); }
+inline unsigned true_lanes(const PackTypes<2>::Bits& outcome) {
+  return static_cast<unsigned>(__builtin_ia32_movmskpd(reinterpret_cast<Pack<2>>(outcome)));
+}
 #elif defined(__aarch64__)
-  if constexpr (Width == 2) return vsqrtq_f64(x);
+inline void take_root(Pack<2>& x) { x = vsqrtq_f64(x); }
 #endif
-  for (std::size_t i = 0; i < Width; ++i) x[i] = std::sqrt(x[i]);
+
+template <std::size_t Width>
+inline Pack<Width> pack_sqrt(Pack<Width> x) {
+  take_root(x);
   return x;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <obrechkoff/detail/numbers/arithmetic.hpp>
+#include <obrechkoff/detail/numbers/lanes.hpp>
 #include <obrechkoff/detail/numbers/power.hpp>
 
 #include <array>
@@ -11,15 +12,25 @@
 
 namespace obrechkoff::detail {
 
-// At a kink (abs, min, max) the series is the one for s > 0. A derivative that does not exist is NaN.
+constexpr int factorial(std::size_t k) { return std::array{1, 1, 2, 6, 24, 120}[k]; }
+
+// At a kink (abs, min, max) the series is the one for s > 0. A derivative that does not exist is NaN. T may
+// be a pack of components.
 template <class T, std::size_t Terms>
 class Series : public Scalar<Series<T, Terms>, T> {
   static constexpr int terms = Terms;
+  using Plain = std::conditional_t<is_lanes<T>, double, T>;
 
  public:
   Series() = default;
   template <ConstantFor<T> U>
   Series(const U& constant) : c_{static_cast<T>(constant)} {}
+
+  // The same series in every lane.
+  template <class U>
+  requires(is_lanes<T>&& std::is_same_v<U, double>) Series(const Series<U, Terms>& common) {
+    unrolled(0, terms, [&](int k) { c_[k] = common[k]; });
+  }
 
   T& operator[](std::size_t k) { return c_[k]; }
   const T& operator[](std::size_t k) const { return c_[k]; }
@@ -70,7 +81,7 @@ class Series : public Scalar<Series<T, Terms>, T> {
 
   // r r = x
   [[gnu::always_inline]] friend Series sqrt(const Series& x) {
-    if (x[0] == 0) return vanishing_power(x.order(), T(0.5));
+    if (x[0] == 0) return vanishing_power(x.order(), Plain(0.5));
     Series r = sqrt(x[0]);
     const T half_inverse = T(0.5) / r[0];
     unrolled(1, terms, [&](int k) {
@@ -81,7 +92,7 @@ class Series : public Scalar<Series<T, Terms>, T> {
     });
     return r;
   }
-  friend Series cbrt(const Series& x) { return real_power(x, T(1) / 3, cbrt(x[0])); }
+  friend Series cbrt(const Series& x) { return real_power(x, Plain(1) / 3, cbrt(x[0])); }
   friend Series exp(const Series& x) { return exponential(x, exp(x[0])); }
   friend Series sin(const Series& x) { return oscillation<-1>(x, sin(x[0]), cos(x[0])); }
   friend Series cos(const Series& x) { return oscillation<-1>(x, cos(x[0]), -sin(x[0])); }
@@ -90,10 +101,11 @@ class Series : public Scalar<Series<T, Terms>, T> {
   friend Series tan(const Series& x) { return tangent<1>(x, tan(x[0])); }
   friend Series tanh(const Series& x) { return tangent<-1>(x, tanh(x[0])); }
 
-  static Series power(const Series& x, const T& p) {
+  static Series power(const Series& x, const T& exponent) {
+    const Plain p = plain(exponent);
     if (is_small_integer(p)) return integer_power(x, static_cast<int>(p));
     if (is_small_half_integer(p)) {
-      return real_power(x, p, half_integer_power(x[0], static_cast<int>(T(2 * p))));
+      return real_power(x, p, half_integer_power(x[0], static_cast<int>(Plain(2 * p))));
     }
     return real_power(x, p, pow(x[0], p));
   }
@@ -116,12 +128,20 @@ class Series : public Scalar<Series<T, Terms>, T> {
   template <class... Sides>
   static Series length(const Sides&... sides) {
     const T scale = (T(abs(sides[0])) + ...);
-    if (scale == 0) return vanishing_power((abs(sides) + ...).order(), T(1));
+    if (scale == 0) return vanishing_power((abs(sides) + ...).order(), Plain(1));
     return sqrt((positive_power(sides / scale, 2) + ...)) * scale;
   }
 
   static Series choose(const Series& a, const Series& b, const Series& if_less, const Series& otherwise) {
-    if (a[0] != b[0]) return a[0] < b[0] ? if_less : otherwise;
+    if (a[0] != b[0]) {
+      if constexpr (is_lanes<T>) {
+        Series r;
+        unrolled(0, terms, [&](int k) { r[k] = T::choose(a[0], b[0], if_less[k], otherwise[k]); });
+        return r;
+      } else {
+        return a[0] < b[0] ? if_less : otherwise;
+      }
+    }
     const Series gap = b - a;
     for (int k = 1; k < terms; ++k) {
       if (gap[k] > 0) return if_less;
@@ -142,6 +162,14 @@ class Series : public Scalar<Series<T, Terms>, T> {
     }
   }
 
+  static Plain plain(const T& x) {
+    if constexpr (is_lanes<T>) {
+      return x.value();
+    } else {
+      return x;
+    }
+  }
+
   // The index of the first non-zero coefficient from `first` on, or `terms`.
   int order(int first = 0) const {
     int found = terms;
@@ -154,13 +182,13 @@ class Series : public Scalar<Series<T, Terms>, T> {
 
   Series undefined_from(int first) const {
     Series r = *this;
-    unrolled(first, terms, [&](int k) { r[k] = std::numeric_limits<T>::quiet_NaN(); });
+    unrolled(first, terms, [&](int k) { r[k] = std::numeric_limits<Plain>::quiet_NaN(); });
     return r;
   }
 
   // Once a loop is unrolled, the reciprocal of a built-in type is a constant.
   static T over(const T& x, int k) {
-    if constexpr (std::is_floating_point_v<T>) return x * (T(1) / k);
+    if constexpr (std::is_floating_point_v<Plain>) return x * (Plain(1) / k);
     return x / k;
   }
 
@@ -217,7 +245,7 @@ class Series : public Scalar<Series<T, Terms>, T> {
   }
 
   // x r' = p r x'
-  static Series real_power(const Series& x, const T& p, const T& value) {
+  static Series real_power(const Series& x, const Plain& p, const T& value) {
     if (x[0] == 0) return p > 0 ? vanishing_power(x.order(), p) : Series(value).undefined_from(1);
     const T inverse = 1 / x[0];
     Series r = value;
@@ -230,7 +258,7 @@ class Series : public Scalar<Series<T, Terms>, T> {
   }
 
   // The power p > 0 of a series that starts at s^order: zero below s^(order p), and not smooth from there on.
-  static Series vanishing_power(int order, const T& p) {
+  static Series vanishing_power(int order, const Plain& p) {
     if (order == terms) return Series();
     int first = 1;
     while (first < terms && first < order * p) ++first;
@@ -239,5 +267,21 @@ class Series : public Scalar<Series<T, Terms>, T> {
 
   std::array<T, Terms> c_{};
 };
+
+// A pack of constants with one series, such as masses with a function of time.
+#define OBRECHKOFF_MIXED(op)                                                         \
+  template <std::size_t Width, std::size_t Terms>                                    \
+  auto operator op(const ComponentLanes<Width>& a, const Series<double, Terms>& b) { \
+    return a op Series<ComponentLanes<Width>, Terms>(b);                             \
+  }                                                                                  \
+  template <std::size_t Width, std::size_t Terms>                                    \
+  auto operator op(const Series<double, Terms>& a, const ComponentLanes<Width>& b) { \
+    return Series<ComponentLanes<Width>, Terms>(a) op b;                             \
+  }
+OBRECHKOFF_MIXED(+)
+OBRECHKOFF_MIXED(-)
+OBRECHKOFF_MIXED(*)
+OBRECHKOFF_MIXED(/)
+#undef OBRECHKOFF_MIXED
 
 }  // namespace obrechkoff::detail

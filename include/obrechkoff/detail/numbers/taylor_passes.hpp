@@ -13,6 +13,19 @@
 
 namespace obrechkoff::detail {
 
+template <std::size_t Terms, class T>
+Series<T, Terms> time_series(const T& t, const T& h) {
+  Series<T, Terms> time = t;
+  time[1] = h;
+  return time;
+}
+
+// From coefficient k of f to d_(k+2).
+template <class T>
+T derivative_factor(const T& h, std::size_t k) {
+  return h * h * factorial(k);
+}
+
 // With y(t + s h) = sum d_k s^k / k!, coefficient k of f is d_(k+2) / (h^2 k!) and depends on d_0..d_k only.
 // So passes of f over series of 2, 4 and 6 terms give two more derivatives each.
 //
@@ -42,7 +55,6 @@ class TaylorPasses {
   using Levels = std::array<T*, 8>;
   static constexpr bool is_double = std::is_same_v<T, double>, is_local = is_double && Extent <= 32;
   static constexpr std::size_t least_threaded_size = 20000;
-  static constexpr std::array<int, 6> factorial{1, 1, 2, 6, 24, 120};
 
   std::size_t size() const { return is_local ? Extent : n_; }
 
@@ -94,7 +106,7 @@ class TaylorPasses {
     for_each_component([y, ypp, &d](std::size_t i) {
       S series;
 #pragma GCC unroll 6
-      for (std::size_t k = 0; k < Terms; ++k) series[k] = d[k][i] * (T(1) / factorial[k]);
+      for (std::size_t k = 0; k < Terms; ++k) series[k] = d[k][i] * (T(1) / factorial(k));
       // The memory may have held series of another length.
       if constexpr (is_double) {
         ::new (y + i) S(series);
@@ -104,10 +116,8 @@ class TaylorPasses {
         ypp[i] = S();
       }
     });
-    S time = t;
-    time[1] = h;
-    f(time, std::span<const S>(y, size()), std::span<S>(ypp, size()));
-    const T even = h * h * factorial[Terms - 2], odd = h * h * factorial[Terms - 1];
+    f(time_series<Terms>(t, h), std::span<const S>(y, size()), std::span<S>(ypp, size()));
+    const T even = derivative_factor(h, Terms - 2), odd = derivative_factor(h, Terms - 1);
     for_each_component([ypp, even, odd, &d](std::size_t i) {
       d[Terms][i] = even * ypp[i][Terms - 2];
       d[Terms + 1][i] = odd * ypp[i][Terms - 1];

@@ -7,37 +7,11 @@
 #include <array>
 #include <cstddef>
 #include <memory>
-#include <obrechkoff/detail/vector/sweep.hpp>
+#include <obrechkoff/detail/vector/lanes_sweep.hpp>
 #include <span>
 #include <vector>
 
 namespace obrechkoff::detail {
-
-// An element whose stages lie side by side in memory.
-template <std::size_t Sums, class Count>
-struct LanesElement : Element<double, 1, Sums> {
-  using Values = StageLanes<Count>;
-
-  Count count;
-  std::array<Lanes, Sums> lane_sums{};
-  std::array<bool, Sums> used{};
-
-  template <class Stages>
-  [[nodiscard]] Values stages(const Stages& from) const {
-    return {from.lanes[this->index], count};
-  }
-  template <class Stages>
-  void set_stages(Stages& to, const Values& x) const {
-    to.lanes[this->index] = x.lanes;
-  }
-  [[nodiscard]] Values outer(const Column<double>& column, double x) const {
-    return {Lanes::load(column.at.data()) * x, count};
-  }
-  void add_squares(std::size_t sum, const Values& x) {
-    lane_sums[sum] += x.lanes * x.lanes;
-    used[sum] = true;
-  }
-};
 
 template <class Scalar>
 class ContiguousSpace {
@@ -66,15 +40,14 @@ class ContiguousSpace {
 
   // Holds either a vector for each stage or, in an interleaved space, lanes.
   struct Stages : std::array<Vector, most_stages> {
-    std::vector<Lanes> lanes;
+    std::vector<Column<double>> lanes;
   };
 
-  // Lanes let one call of f serve all stages, but take more of the cache and leave the sweeps
-  // unthreaded.
-  ContiguousSpace(std::size_t size, bool force_takes_lanes)
-      : size_(size), share_(Real(1) / Real(size)), interleaved_(force_takes_lanes && size <= 4096) {}
+  ContiguousSpace(std::size_t size, bool interleaved)
+      : size_(size), share_(Real(1) / Real(size)), interleaved_(interleaved) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  // Whether the stages of a component lie side by side, so that one call of f on lanes serves them all.
   [[nodiscard]] bool interleaved() const { return interleaved_; }
   [[nodiscard]] std::span<Real> view(const Vector& vector) const { return {vector.data(), size_}; }
 
@@ -99,7 +72,7 @@ class ContiguousSpace {
   std::array<Real, Sums> sweep_stages(std::size_t count, const Formula& formula) const {
     if constexpr (std::is_same_v<Real, double>) {
       return means(with_fixed_count(count, [&](auto fixed) {
-        return interleaved_ ? sweep_lanes<Sums>(fixed, formula)
+        return interleaved_ ? sweep_interleaved<Sums>(fixed, formula)
                             : sweep_contiguous<Real, Sums>(size_, threads_, fixed, formula);
       }));
     } else {
@@ -111,14 +84,13 @@ class ContiguousSpace {
   static constexpr std::size_t line = std::is_same_v<Real, double> ? 8 : 0;
 
   template <std::size_t Sums, class Count, class Formula>
-  [[gnu::flatten]] std::array<double, Sums> sweep_lanes(Count count, const Formula& formula) const {
-    LanesElement<Sums, Count> e{{}, count};
-    const std::size_t size = size_;
-    for (; e.index < size; ++e.index) formula(e);
-    for (std::size_t k = 0; k != Sums; ++k) {
-      if (e.used[k]) e.sums[k] += StageLanes<Count>{e.lane_sums[k], count}.sum();
+  std::array<double, Sums> sweep_interleaved(Count count, const Formula& formula) const {
+    const auto work = [&](auto width) { return sweep_lanes<width, Sums>(size_, count, formula); };
+    if constexpr (std::is_same_v<Count, std::size_t>) {
+      return at_native_width(work);
+    } else {
+      return at_best_width(work);
     }
-    return e.sums;
   }
 
   template <std::size_t Sums>

@@ -94,6 +94,10 @@ class StageValues {
 
   const Value& operator[](std::size_t stage) const { return at_[stage]; }
 
+  [[nodiscard]] Value sum() const {
+    return sum_of_stages(count_, [&](std::size_t i) -> Value { return at_[i]; });
+  }
+
   friend StageValues operator+(const StageValues& a, const StageValues& b) {
     return {a.count_, [&](std::size_t i) { return a[i] + b[i]; }};
   }
@@ -109,8 +113,13 @@ class StageValues {
   }
 
   template <class Real>
+  friend StageValues scaled(const Column<Real>& factors, const StageValues& x) {
+    return {x.count_, [&](std::size_t i) { return x[i] * factors[i]; }};
+  }
+
+  template <class Real>
   friend Value dot(const Column<Real>& row, const StageValues& x) {
-    return sum_of_stages(x.count_, [&](std::size_t j) { return x[j] * row[j]; });
+    return scaled(row, x).sum();
   }
 
   template <class Real>
@@ -126,9 +135,11 @@ class StageValues {
 };
 
 // The same operations on stages that lie side by side.
-template <class Count>
+template <std::size_t Width, class Count>
 struct StageLanes {
-  Lanes lanes;
+  using Number = BasicLanes<Width>;
+
+  Number lanes;
   Count count;
 
   double operator[](std::size_t stage) const { return lanes[stage]; }
@@ -143,16 +154,19 @@ struct StageLanes {
   friend StageLanes operator*(const StageLanes& a, double b) { return {a.lanes * b, a.count}; }
 
   [[nodiscard]] double sum() const {
+    if constexpr (std::is_same_v<Count, FixedCount<most_stages>>) return lanes.sum();
     return sum_of_stages(count, [&](std::size_t i) { return lanes[i]; });
   }
 
-  friend double dot(const Column<double>& row, const StageLanes& x) {
-    return StageLanes{Lanes::load(row.at.data()) * x.lanes, x.count}.sum();
+  friend StageLanes scaled(const Column<double>& factors, const StageLanes& x) {
+    return {Number::load(factors.at.data()) * x.lanes, x.count};
   }
+
+  friend double dot(const Column<double>& row, const StageLanes& x) { return scaled(row, x).sum(); }
 
   friend StageLanes mix(const StageMatrix<double>& m, const StageLanes& x) {
     return {sum_of_stages(x.count,
-                          [&](std::size_t j) { return Lanes::load(m[j].at.data()) * x.lanes.spread(j); }),
+                          [&](std::size_t j) { return Number::load(m[j].at.data()) * x.lanes.spread(j); }),
             x.count};
   }
 };

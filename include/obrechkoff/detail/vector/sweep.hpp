@@ -34,14 +34,7 @@ struct Components {
   static void store(Real* to, Value x) { store_pack<Width>(to, x); }
   static Value abs(Value x) { return pack_abs<Width>(x); }
   static Value inverse(Value x) { return 1.0 / x; }
-  static Real total(Value x) {
-    std::array<Real, Width> parts;
-    store(parts.data(), x);
-    for (std::size_t half = Width / 2; half > 0; half /= 2) {
-      for (std::size_t i = 0; i < half; ++i) parts[i] += parts[i + half];
-    }
-    return parts[0];
-  }
+  static Real total(Value x) { return pack_sum<Width>(x); }
 };
 
 template <class Real>
@@ -99,13 +92,26 @@ void sweep_groups(std::size_t& index, std::size_t end, std::array<Real, Sums>& s
 }
 
 template <std::size_t Sums, class Count, class Formula>
-[[gnu::flatten]] std::array<double, Sums> sweep_range(std::size_t begin, std::size_t end, Count count,
-                                                      const Formula& formula) {
+std::array<double, Sums> sweep_range(std::size_t begin, std::size_t end, Count count,
+                                     const Formula& formula) {
+  // The rare counts of stages are not worth as much code.
+  constexpr bool common = !std::is_same_v<Count, std::size_t>;
   std::array<double, Sums> sums{};
-  sweep_groups<native_width>(begin, end, sums, count, formula);
-  if constexpr (native_width > 2 && !std::is_same_v<Count, std::size_t>)
-    sweep_groups<2>(begin, end, sums, count, formula);
-  sweep_groups<1>(begin, end, sums, count, formula);
+#if OBRECHKOFF_CHOOSES_SIMD
+  if constexpr (common) {
+    if (chosen_width > native_width && end - begin >= chosen_width) {
+      at_best_width([&](auto width) {
+        if constexpr (width > native_width) sweep_groups<width>(begin, end, sums, count, formula);
+      });
+      if (begin == end) return sums;
+    }
+  }
+#endif
+  at_native_width([&](auto width) {
+    sweep_groups<width>(begin, end, sums, count, formula);
+    if constexpr (width > 2 && common) sweep_groups<2>(begin, end, sums, count, formula);
+    sweep_groups<1>(begin, end, sums, count, formula);
+  });
   return sums;
 }
 
@@ -141,10 +147,14 @@ inline void zero_contiguous(double* data, std::size_t size, int threads) {
   size < least_threaded_size ? range(0, size) : sweep_in_pieces<0>(size, threads, range);
 }
 
+inline void zero_contiguous(double* data, std::size_t size) {
+  zero_contiguous(data, size, size < least_threaded_size ? 1 : available_threads());
+}
+
 template <class Real, std::size_t Sums, class Count, class Formula>
 std::array<Real, Sums> sweep_contiguous(std::size_t size, int threads, Count count, const Formula& formula) {
   if constexpr (std::is_same_v<Real, double>) {
-    const auto range = [&](std::size_t begin, std::size_t end) __attribute__((noinline)) {
+    const auto range = [&](std::size_t begin, std::size_t end) {
       return sweep_range<Sums>(begin, end, count, formula);
     };
     return size < least_threaded_size ? range(0, size) : sweep_in_pieces<Sums>(size, threads, range);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <obrechkoff/detail/vector/stage_values.hpp>
 #include <obrechkoff/detail/weights/linear_system.hpp>
 
 namespace obrechkoff::detail {
@@ -17,8 +18,17 @@ struct DifferenceWeights {
   // g(x) - g(-x) for odd r, and times g(x) - 2 g(0) + g(-x) for even r.
   std::array<std::array<Real, pairs>, 5> of_order;
 
+  Column<Real> offsets =
+      Column<Real>::of(pairs, [](std::size_t j) { return spacing * static_cast<double>(j + 1); });
+  std::array<std::array<Real, 6>, pairs> powers;  // x^k / k!
+
   DifferenceWeights() {
     using W = Wide<Real>;
+    for (std::size_t j = 0; j < pairs; ++j) {
+      powers[j][0] = 1;
+      for (std::size_t k = 1; k < powers[j].size(); ++k)
+        powers[j][k] = powers[j][k - 1] * offsets[j] / static_cast<int>(k);
+    }
     for (std::size_t lowest = 1; lowest <= 2; ++lowest) {
       const LinearSystem<W, pairs> conditions([&](std::size_t row, std::size_t j) {
         W term = 2;

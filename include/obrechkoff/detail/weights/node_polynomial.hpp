@@ -50,6 +50,7 @@ class NodePolynomial {
     for (std::size_t j = 0; j < half; ++j) legendre_[2 * j] = lower[j];
   }
 
+  [[nodiscard]] bool symmetric() const { return symmetric_; }
   [[nodiscard]] const W& legendre_coefficient(std::size_t k) const { return legendre_[k]; }
 
   // N, N', N'' ... at c.

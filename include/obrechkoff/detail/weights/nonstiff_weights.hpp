@@ -8,14 +8,15 @@ namespace obrechkoff::detail {
 
 template <class Real>
 struct NonstiffWeights {
+  std::size_t stages;
+  bool symplectic;
   Column<Real> nodes;
+  Column<Real> b;
+  Column<Real> lever;  // (b A)_j / b_j
   StageMatrix<Real> a;
-  StageMatrix<Real> a_squared;
+  StageMatrix<Real> eta;  // (A^2)_ij / b_j
   StageMatrix<Real> to_legendre;
   StageMatrix<Real> preconditioner;  // (I + s A^2)^-1 for the first fitted node s.
-
-  // b A F = f_0 / 2 - f_1 / 6 + last * f_(s-1), for Legendre coefficients f_k. Gauss' nodes make `last` zero.
-  Real last;
 
   // From the Legendre coefficients of F to the polynomials of y' and y at the probes, as A and A^2 do for the
   // stages.
@@ -24,10 +25,7 @@ struct NonstiffWeights {
   StageMatrix<Real> probe_twice;
 
   static std::optional<NonstiffWeights> of(const Tableau<Real>& t, const FittedNodes<Real>& fit) {
-    using W = Wide<Real>;
     const auto squared = t.product(t.a, t.a);
-    W last = t.stages == 2 ? W(1) / 6 : W(0);
-    for (std::size_t i = 0; i < t.stages; ++i) last += t.to_legendre[0][i] * t.integrals[i][t.stages - 1];
     const StageMatrix<Real> a_squared = t.rounded(squared);
     const StageMatrix<Real> to_legendre = t.rounded(t.to_legendre);
 
@@ -44,16 +42,47 @@ struct NonstiffWeights {
     };
     const auto inverse = LinearSystem<Real, most_stages>(shifted, t.stages).inverse();
     const StageMatrix<Real> once = t.rounded(Probes<Real>::integrals(t.stages));
-    return NonstiffWeights{
+    const auto& b = t.to_legendre[0];
+    const auto lever = [&](std::size_t j) -> W {
+      W sum = 0;
+      for (std::size_t i = 0; i < t.stages; ++i) sum += b[i] * t.a[i][j];
+      return sum / b[j];
+    };
+    const auto eta = [&](std::size_t i, std::size_t j) -> W { return squared[i][j] / b[j]; };
+    NonstiffWeights weights{
+        t.stages,
+        fit.count == 0 && t.polynomial.symmetric(),
         t.rounded(t.c),
+        t.rounded(b),
+        Column<Real>::of(t.stages, lever),
         t.rounded(t.a),
-        a_squared,
+        stage_matrix<Real>(t.stages, eta),
         to_legendre,
         stage_matrix<Real>(t.stages, [&](std::size_t i, std::size_t j) { return inverse[i][j]; }),
-        static_cast<Real>(last),
         Probes<Real>(t),
         once,
         product(once, product(to_legendre, t.rounded(t.integrals)))};
+    if (weights.symplectic) weights.round_symplectically(t.c, eta);
+    return weights;
+  }
+
+ private:
+  using W = Wide<Real>;
+
+  // Gauss' method is symplectic because lever = 1 - c and eta_ij + c_j = eta_ji + c_i. Weights that miss
+  // these by a rounding error make the energy drift (Antonana, Makazaga and Murua, 2017). On the grid of the
+  // numbers from 1/2 to 1, they hold exactly.
+  template <class Nodes, class Eta>
+  void round_symplectically(const Nodes& c, const Eta& exact_eta) {
+    const auto on_grid = [](const W& x) -> Real {
+      const Real offset = magnitude(x) >= 0.5 ? 0.0 : x < 0 ? -0.5 : 0.5;
+      return static_cast<Real>(W(x + offset)) - offset;
+    };
+    nodes = Column<Real>::of(stages, [&](std::size_t i) { return on_grid(c[i]); });
+    lever = nodes.mapped(Real(1), Real(-1));
+    eta = stage_matrix<Real>(stages, [&](std::size_t i, std::size_t j) -> Real {
+      return i >= j ? on_grid(exact_eta(i, j)) : Real(on_grid(exact_eta(j, i)) - Real(nodes[j] - nodes[i]));
+    });
   }
 };
 

@@ -1,19 +1,17 @@
-// Collocation by fixed-point iteration on the stage forces F:
-//
-//   V = y' + h A F,   Y = y + c h y' + h^2 A^2 F,   F_i = f(t + c_i h, Y_i, V_i)
+// Collocation by fixed-point iteration on the stage equations.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <obrechkoff/detail/methods/collocation/collocation.hpp>
 #include <obrechkoff/detail/methods/collocation/initial_pace.hpp>
+#include <obrechkoff/detail/methods/collocation/stage_equation.hpp>
 #include <obrechkoff/detail/methods/preconditioning.hpp>
-#include <obrechkoff/detail/weights/nonstiff_weights.hpp>
 
 namespace obrechkoff::detail {
 
 template <class Space>
-class NonstiffCollocation final : public Collocation<Space>, private Equation<Space> {
+class NonstiffCollocation final : public Collocation<Space> {
   using Base = Collocation<Space>;
   using Base::context_;
   using Base::last_;
@@ -28,15 +26,13 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   explicit NonstiffCollocation(Context<Space>& context)
       : Base(context),
-        count_(this->scheme_.stages),
+        equation_(context),
         earlier_force_(context.space.vector()),
         start_force_(context.space.vector()),
         end_force_(context.space.vector()),
-        damped_(context.problem.damped()),
         starts_two_step_(context.settings.method == Method::two_step) {
-    context.space.provide(forces_, count_);
-    context.space.provide(positions_, count_);
-    if (damped_) context.space.provide(velocities_, count_);
+    use_chosen_scheme();
+    equation_.provide(this->scheme_.stages);
   }
 
   void start(const Vector& y, const Vector& v, bool continued) override {
@@ -46,13 +42,15 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   }
 
   Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
-    const PaceRule rule{.mass = 1,
-                        .longest_phase = 4 * static_cast<double>(count_)};  // Beyond it the iteration fails.
+    const PaceRule rule{
+        .mass = 1,
+        .longest_phase = 4 * static_cast<double>(this->scheme_.stages)};  // Beyond it the iteration fails.
     return find_initial_pace(context_, rule, t, y, v, f, start_force_, end_force_);
   }
 
   Real choose(const Real& wanted, const Real& /*remaining*/) override {
     if (!context_.fit.active()) return wanted;
+    use_chosen_scheme();
     return usable_rung_below(context_.settings, wanted, [&](const Real& h) {
       return rules_.find(this->scheme_, this->fitted_nodes(this->scheme_, h)) != nullptr;
     });
@@ -66,12 +64,13 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   Attempt attempt(const Step<Real>& step) override {
     const bool adaptive = context_.settings.adaptive();
+    use_chosen_scheme();
     if (step.fresh || last_.h == 0) context_.force(step.first_time(), now_->y, now_->v, start_force_);
     this->pieces_ = 1;
     const Leg leg = this->trial_leg(step, resolved_);
     if (const Failure failure = cross(leg, *now_, *next_); failure != Failure::none) return {failure};
     if (context_.fit.automatic() && !starts_two_step_)
-      this->observe_frequency(step.h, rule_->to_legendre, positions_, forces_);
+      this->observe_frequency(step.h, rule_->to_legendre, equation_.positions, equation_.forces);
     if (adaptive) return this->judge(leg, *now_, *next_);
 
     const Survey found = survey<false>(leg, *next_, start_force_);
@@ -107,11 +106,12 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const Real back = offset / last_.h;
     const auto once = legendre_integrals(legendre<most_stages + 2>(Real(1 + back)), back);
     const auto twice = legendre_integrals(once, Real(back * back / 2));
+    const std::size_t stages = this->last_scheme_.stages;
     const auto to_velocity =
-        Column<Real>::of(count_, [&](std::size_t k) -> Real { return once[k] * last_.h; });
+        Column<Real>::of(stages, [&](std::size_t k) -> Real { return once[k] * last_.h; });
     const auto to_position =
-        Column<Real>::of(count_, [&](std::size_t k) -> Real { return twice[k] * last_.h * last_.h; });
-    context_.space.sweep_stages(count_, [&](auto& e) {
+        Column<Real>::of(stages, [&](std::size_t k) -> Real { return twice[k] * last_.h * last_.h; });
+    context_.space.sweep_stages(stages, [&](auto& e) {
       const auto f = e.stages(*this->polynomial_);
       const auto speed = e.get(now_->v);
       e.set(y, e.get(now_->y) + (e.get(now_->y_residue) + speed * offset + dot(to_position, f)));
@@ -120,6 +120,22 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   }
 
  private:
+  // Unless the user has chosen the order. In lanes, eight stages cost what six do.
+  void use_chosen_scheme() {
+    constexpr double tolerance_for_order_16 = 1e-10;  // Where both take as many calls of f.
+    const Settings<Real>& settings = context_.settings;
+    Scheme scheme = settings.scheme();
+    if (settings.order == 0 && settings.adaptive() && !starts_two_step_ &&
+        (context_.space.interleaved() || settings.rtol <= tolerance_for_order_16)) {
+      scheme.stages = most_stages;
+    }
+    if (scheme == this->scheme_) return;
+    equation_.provide(scheme.stages);
+    this->use(scheme);
+  }
+
+  [[nodiscard]] std::size_t count() const { return equation_.count(); }
+
   Failure cross(const Leg& leg, const State<Space>& from, State<Space>& to) override {
     const FittedNodes<Real> nodes = this->fitted_nodes(leg.scheme, leg.step.h);
     rule_ = rules_.find(leg.scheme, nodes);
@@ -133,29 +149,28 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     from_ = &from;
     h_ = leg.step.h;
     h_squared_ = h_ * h_;
-    lags_ = rule_->nodes.mapped(Real(0), h_);
-    times_ = leg.step.times(rule_->nodes);
-    const bool possible = fitted && !damped_ && context_.solver.is_plain(*this);
-    preconditioned_ = leg.trial && preconditioning_.choose(possible, convergence_);
-    if (preconditioned_) stiffness_ = -nodes.squared[0] / h_squared_;
+    equation_.pose(*rule_, leg.step, from);
+    const bool possible = fitted && !equation_.damped() && context_.solver.is_plain(equation_);
+    if (leg.trial && preconditioning_.choose(possible, convergence_))
+      equation_.precondition(nodes.squared[0] / h_squared_);
     guess(leg);
 
     Convergence side;
     Convergence& convergence = leg.trial ? convergence_ : side;
-    Failure failure = context_.solve(*this, convergence, iteration_share);
+    Failure failure = context_.solve(equation_, convergence, iteration_share);
     if (failure == Failure::diverged && stalled_on_noise(leg, convergence.least_change()))
       failure = Failure::none;
     clear_rate_ = convergence.clear_rate();
     if (leg.trial && preconditioning_.to_blame(failure)) return cross(leg, from, to);
     if (leg.trial && possible) preconditioning_.record(convergence, length(h_));
-    if (failure == Failure::none) finish(leg.record, to);
+    if (failure == Failure::none) equation_.finish(leg.record, to);
     return failure;
   }
 
   bool stalled_on_noise(const Leg& leg, const Change& least) {
     constexpr double loudest = 1e-5;  // Of the solution. More would leave no digits to speak of.
     if (!(least.norm < loudest * least.size)) return false;
-    const Change last = improve();
+    const Change last = equation_.improve();
     const double enough = last.norm / RoundingNoise<Space>::margin;
     return this->noise_.measure({leg.step.start, h_, from_->y, from_->v}, enough,
                                 [&](const Vector& x) { return error_by(x); }) >= enough;
@@ -181,7 +196,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const bool raised = leg.guide && leg.trial && ends_known_ && !leg.step.fresh;
     std::array<Column<Real>, 2> of_ends;
     if (raised) of_ends = end_polynomials(rule_->nodes.mapped(Real(1), leg.guide_length));
-    context_.space.sweep_stages(count_, [&](auto& e) {
+    context_.space.sweep_stages(count(), [&](auto& e) {
       weights.weigh(e, e.get(from_->y), e.get(from_->v) * h_);
       auto f = leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(guide[0], e.get(start_force_));
       if (raised) {
@@ -189,8 +204,8 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
         f = f + e.outer(of_ends[0], e.get(earlier_force_) - at_end(e, last, -1)) +
             e.outer(of_ends[1], e.get(start_force_) - at_end(e, last, 1));
       }
-      e.set_stages(forces_, f);
-      place(e, f);
+      e.set_stages(equation_.forces, f);
+      equation_.place(e, f);
     });
   }
 
@@ -199,13 +214,13 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   [[nodiscard]] std::array<Column<Real>, 2> end_polynomials(const Column<Real>& points) const {
     Column<Real> shape = points.mapped(Real(1), Real(0));
     Real scale = 1;
-    for (std::size_t j = 0; j < count_; ++j) {
+    for (std::size_t j = 0; j < count(); ++j) {
       for (std::size_t i = 0; i < most_stages; ++i) shape.at[i] *= points[i] - rule_->nodes[j];
       scale *= rule_->nodes[j];
     }
     shape = shape.mapped(Real(0), Real(1 / scale));
-    return {Column<Real>::of(count_, [&](std::size_t i) -> Real { return shape[i] * (1 - points[i]); }),
-            Column<Real>::of(count_, [&](std::size_t i) -> Real { return shape[i] * points[i]; })};
+    return {Column<Real>::of(count(), [&](std::size_t i) -> Real { return shape[i] * (1 - points[i]); }),
+            Column<Real>::of(count(), [&](std::size_t i) -> Real { return shape[i] * points[i]; })};
   }
 
   // Part of a formula: the value of a Legendre series at the start, for a `side` of -1, or at the end.
@@ -213,75 +228,6 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   static typename Element::Value at_end(Element& e, const Series& f, int side) {
     return sum_of_stages(e.count, [&](std::size_t k) -> typename Element::Value {
       return f[k] * Real(k % 2 == 0 ? 1 : side);
-    });
-  }
-
-  template <class Element, class Forces>
-  Forces positions(Element& e, const Forces& f) const {
-    const auto drift = e.outer(lags_, e.get(from_->v)) + e.get(from_->y_residue);
-    return (mix(rule_->a_squared, f) * h_squared_ + drift) + e.get(from_->y);
-  }
-
-  template <class Element, class Forces>
-  Forces velocities(Element& e, const Forces& f) const {
-    return mix(rule_->a, f) * h_ + e.get(from_->v);
-  }
-
-  template <class Element, class Forces>
-  void place(Element& e, const Forces& f) {
-    e.set_stages(positions_, positions(e, f));
-    if (damped_) e.set_stages(velocities_, velocities(e, f));
-  }
-
-  std::span<Vector> unknown() override { return std::span<Vector>(forces_).first(count_); }
-
-  void refresh() override {
-    context_.space.sweep_stages(count_, [&](auto& e) { place(e, e.stages(forces_)); });
-  }
-
-  Change improve() override {
-    context_.statistics.rhs_evaluations += static_cast<std::int64_t>(count_);
-    ++context_.statistics.nonlinear_iterations;
-    context_.problem.stage_forces(count_, times_, positions_, velocities_, forces_);
-    const auto sums = context_.space.template sweep_stages<Change::sum_count>(count_, [&](auto& e) {
-      const auto f = e.stages(forces_);
-      const auto old = e.stages(positions_);
-      const auto weight = e.get(context_.weights.vector());
-      auto y = positions(e, f);
-      auto change = y - old;
-      if (preconditioned_) {
-        change = mix(rule_->preconditioner, change);
-        y = old + change;
-        e.set_stages(forces_, f + change * stiffness_);
-      }
-      e.set_stages(positions_, y);
-      e.add_squares(Change::of_change, change * weight);
-      e.add_squares(Change::of_solution, y * weight);
-      if (damped_) {
-        const auto v = velocities(e, f);
-        e.add_squares(Change::of_change, (v - e.stages(velocities_)) * (weight * h_));
-        e.set_stages(velocities_, v);
-      }
-    });
-    const double per_stage = 1 / static_cast<double>(count_);
-    return {root(Real(sums[Change::of_change] * per_stage)),
-            root(Real(sums[Change::of_solution] * per_stage))};
-  }
-
-  // y'+ = y' + h b.F and y+ = y + h y' + h^2 b.A F, both from the Legendre coefficients of F.
-  void finish(Stages* record, State<Space>& to) {
-    const Real sixth = Real(1) / 6;
-    context_.space.sweep_stages(count_, [&](auto& e) {
-      using Value = typename std::remove_reference_t<decltype(e)>::Value;
-      const auto f = mix(rule_->to_legendre, e.stages(forces_));
-      if (record != nullptr) e.set_stages(*record, f);
-      const Value y = e.get(from_->y);
-      const Value v = e.get(from_->v);
-      const Value v_residue = e.get(from_->v_residue);
-      const Value bend = f[0] * Real(0.5) - f[1] * sixth + f[e.count - 1] * rule_->last;
-      const Value rise = v * h_ + (bend * h_squared_ + (v_residue * h_ + e.get(from_->y_residue)));
-      add_compensated(e, y, rise, to.y, to.y_residue);
-      add_compensated(e, v, Value(f[0] * h_ + v_residue), to.v, to.v_residue);
     });
   }
 
@@ -293,15 +239,16 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       context_.force(leg.step.first_time(), from.y, from.v, *spare_force_);
     }
     const Column<Real> lags = rule_->probes.points.mapped(Real(0), h_);
-    context_.space.sweep_stages(count_, [&](auto& e) {
+    context_.space.sweep_stages(count(), [&](auto& e) {
       const auto f = e.stages(*leg.record);
       const auto drift = e.outer(lags, e.get(from.v)) + e.get(from.y_residue);
-      e.set_stages(positions_, (mix(rule_->probe_twice, f) * h_squared_ + drift) + e.get(from.y));
-      if (damped_) e.set_stages(velocities_, mix(rule_->probe_once, f) * h_ + e.get(from.v));
+      e.set_stages(equation_.positions, (mix(rule_->probe_twice, f) * h_squared_ + drift) + e.get(from.y));
+      if (equation_.damped())
+        e.set_stages(equation_.velocities, mix(rule_->probe_once, f) * h_ + e.get(from.v));
     });
-    context_.statistics.rhs_evaluations += static_cast<std::int64_t>(count_);
-    context_.problem.stage_forces(count_, Base::probe_times(leg, rule_->probes.points), positions_,
-                                  velocities_, forces_);
+    context_.statistics.rhs_evaluations += static_cast<std::int64_t>(count());
+    context_.problem.stage_forces(count(), Base::probe_times(leg, rule_->probes.points), equation_.positions,
+                                  equation_.velocities, equation_.forces);
     const Survey found = survey<true>(leg, to, start_is_known ? start_force_ : *spare_force_);
     if (!std::isfinite(found.error + found.rest)) return {context_.problem.explain_nan()};
     return {Failure::none, found.error + found.rest, found.rough, context_.weights.tightening(found.size)};
@@ -314,15 +261,16 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     bool rough;
   };
 
-  // If `Probed`, forces_ holds f at the probes. Otherwise the step's miss of `start_force` stands in for the
-  // defect, and the next step gets the end of the polynomial for its own.
+  // If `Probed`, the equation holds f at the probes. Otherwise the step's miss of `start_force` stands in for
+  // the defect, and the next step gets the end of the polynomial for its own.
   template <bool Probed>
   Survey survey(const Leg& leg, const State<Space>& to, const Vector& start_force) {
     enum Sum : std::size_t { low, high, top, rest, force, extent, sum_count = extent + 2 };
-    const std::array<Real, 2> odd_weights{Spectrum::odd_weight(std::max<std::size_t>(count_, 4) - 4, count_),
-                                          Spectrum::odd_weight(count_ - 2, count_)};
+    const std::array<Real, 2> odd_weights{
+        Spectrum::odd_weight(std::max<std::size_t>(count(), 4) - 4, count()),
+        Spectrum::odd_weight(count() - 2, count())};
     const Real tilt_weight = tilt_effect;
-    const auto sums = context_.space.template sweep_stages<sum_count>(count_, [&](auto& e) {
+    const auto sums = context_.space.template sweep_stages<sum_count>(count(), [&](auto& e) {
       using Value = typename std::remove_reference_t<decltype(e)>::Value;
       const auto f = e.stages(*leg.record);
       const Value weight = e.get(context_.weights.vector());
@@ -335,7 +283,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       add_pair(high, e.count - 2);
       e.add_square(force, (e.abs(f[0]) + e.abs(f[1])) * scale);
       if constexpr (Probed) {
-        const auto probes = e.stages(forces_);
+        const auto probes = e.stages(equation_.forces);
         const Defect<Value> defect =
             rule_->probes.template defect<Value>(e.get(start_force), probes, f[0], f[1]);
         e.add_square(top, defect.top * scale);
@@ -359,7 +307,7 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
     const bool rough = is_rough(above_rounding(rest), spectrum.top);
     if (leg.trial) {
       this->measured_ = {sums[extent], sums[extent + 1]};
-      next_resolved_ = spectrum.high < resolved_decay * spectrum.low || count_ == 2;
+      next_resolved_ = spectrum.high < resolved_decay * spectrum.low || count() == 2;
       watch_stiffness(spectrum, size, leg.step);
     }
     return {error, above_rounding(rest), size, rough};
@@ -367,15 +315,15 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
 
   // The iteration finds a fast mode that the spectrum hides beneath a larger, slow one.
   [[nodiscard]] double squared_phase_of_iteration() const {
-    if (preconditioned_) return 0;
-    const double r = iteration_radius(count_);
-    return r * r * (damped_ ? clear_rate_ * clear_rate_ : clear_rate_);
+    if (equation_.preconditioned()) return 0;
+    const double r = iteration_radius(count());
+    return r * r * (equation_.damped() ? clear_rate_ * clear_rate_ : clear_rate_);
   }
 
   void watch_stiffness(const Spectrum& spectrum, double size, const Step<Real>& step) {
     constexpr double slow_rate = 0.002;  // At lambda h of a few tenths.
     constexpr double faint_bend = 1e3;   // In tolerances.
-    if (!context_.settings.adaptive() || convergence_.iterations() <= 1 || count_ == 2) return;
+    if (!context_.settings.adaptive() || convergence_.iterations() <= 1 || count() == 2) return;
     context_.watch_stiffness(convergence_.first_rate() > slow_rate &&
                                  spectrum.low * context_.weights.tightening(size) < faint_bend,
                              step.start.time);
@@ -385,15 +333,11 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
       0.7;  // A polynomial that falls off less is no guide beyond its step.
   static constexpr double iteration_share = 0.007;  // More leaves a drift; less costs a sweep.
 
-  std::size_t count_;  // Of stages.
-  Stages forces_;
-  Stages positions_;
-  Stages velocities_;
+  StageEquation<Space> equation_;
   Vector earlier_force_;  // At the start of the last step.
   Vector start_force_;
   Vector end_force_;
   std::optional<Vector> spare_force_;
-  bool damped_;
   bool starts_two_step_;
   RuleCache<Real, NonstiffWeights<Real>> rules_;
   Convergence convergence_;
@@ -410,10 +354,6 @@ class NonstiffCollocation final : public Collocation<Space>, private Equation<Sp
   const State<Space>* from_ = nullptr;
   Real h_ = 0;
   Real h_squared_ = 0;
-  Real stiffness_ = 0;
-  Column<Real> lags_;
-  Column<Real> times_;
-  bool preconditioned_ = false;
 };
 
 }  // namespace obrechkoff::detail

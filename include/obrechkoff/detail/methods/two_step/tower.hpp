@@ -41,7 +41,8 @@ class TowerBuilder {
   // How far to either side of a tower f is read, in its steps.
   [[nodiscard]] double reach() const { return exact() ? 0 : DifferenceWeights<Real>::reach; }
 
-  void complete(const Real& t, Tower<Space>& tower) {
+  // `refine` says that the tower was complete before a small change of d_0 and d_1.
+  void complete(const Real& t, Tower<Space>& tower, bool refine = false) {
     if (exact()) {
       ++context_.statistics.derivative_evaluations;
       context_.problem.derivatives(t, tower.scale, tower.d);
@@ -49,67 +50,81 @@ class TowerBuilder {
     }
     if (!stencil_) stencil_.emplace(context_.space);
     context_.force(t, tower.d[0], tower.d[0], stencil_->centre);
-    const Real h_squared = tower.scale * tower.scale;
-    context_.space.sweep([&](auto& e) { e.set(tower.d[2], e.get(stencil_->centre) * h_squared); });
     // Along the Taylor polynomial of degree 1, 3 or 5, f has the right derivatives up to that order.
-    for (std::size_t degree = 1; degree <= 5; degree += 2) {
-      for (std::size_t pair = 0; pair < DifferenceWeights<Real>::pairs; ++pair)
-        sample(t, tower, degree, pair);
+    if (!refine) {
+      differentiate<1>(t, tower, 1);
+      differentiate<3>(t, tower, 2);
     }
+    differentiate<5>(t, tower, refine ? 1 : 4);
   }
 
  private:
-  struct Stencil {
-    explicit Stencil(Space& space)
-        : centre(space.vector()),
-          y_ahead(space.vector()),
-          y_behind(space.vector()),
-          f_ahead(space.vector()),
-          f_behind(space.vector()) {}
+  using Weights = DifferenceWeights<Real>;
+  using Stages = typename Space::Stages;
 
-    DifferenceWeights<Real> weights;
+  struct Stencil {
+    explicit Stencil(Space& space) : centre(space.vector()) {
+      for (Stages* points : {&ahead, &behind, &f_ahead}) space.provide(*points, Weights::pairs);
+    }
+
+    Weights weights;
     Vector centre;
-    Vector y_ahead;
-    Vector y_behind;
-    Vector f_ahead;
-    Vector f_behind;
+    Stages ahead;  // Then it takes f behind.
+    Stages behind;
+    Stages f_ahead;
   };
 
-  // Adds one pair of points to d_{degree + 1} and d_{degree + 2}.
-  void sample(const Real& t, Tower<Space>& tower, std::size_t degree, std::size_t pair) {
+  // Sets d_2, and the derivatives of f from order `lowest` to Degree.
+  template <std::size_t Degree>
+  void differentiate(const Real& t, Tower<Space>& tower, std::size_t lowest) {
     Stencil& s = *stencil_;
     auto& d = tower.d;
-    const Real x = DifferenceWeights<Real>::spacing * static_cast<double>(pair + 1);
-    std::array<Real, 6> powers{Real(1)};
-    for (std::size_t k = 1; k < powers.size(); ++k) powers[k] = powers[k - 1] * x / static_cast<int>(k);
-    context_.space.sweep([&](auto& e) {
-      const auto y = e.get(d[0]);
-      auto odd_part = e.get(d[1]) * x;
-      auto even_part = y * Real(0);
-      for (std::size_t k = 2; k < degree; k += 2) {
-        even_part = even_part + e.get(d[k]) * powers[k];
-        odd_part = odd_part + e.get(d[k + 1]) * powers[k + 1];
-      }
-      e.set(s.y_ahead, y + (even_part + odd_part));
-      e.set(s.y_behind, y + (even_part - odd_part));
-    });
-    context_.force(Real(t + x * tower.scale), s.y_ahead, s.y_ahead, s.f_ahead);
-    context_.force(Real(t - x * tower.scale), s.y_behind, s.y_behind, s.f_behind);
-
     const Real h_squared = tower.scale * tower.scale;
-    const Real odd_weight = s.weights.of_order[degree - 1][pair] * h_squared;
-    const Real even_weight = degree > 1 ? Real(s.weights.of_order[degree - 2][pair] * h_squared) : Real(0);
+    const FixedCount<Weights::pairs> pairs;
     context_.space.sweep([&](auto& e) {
-      const auto ahead = e.get(s.f_ahead);
-      const auto behind = e.get(s.f_behind);
-      const auto add = [&](Vector& sum, const auto& term) {
-        e.set(sum, pair == 0 ? term : e.get(sum) + term);
-      };
-      add(d[degree + 2], (ahead - behind) * odd_weight);
-      if (degree > 1) {
-        const auto centre = e.get(s.centre);
-        add(d[degree + 1], ((ahead - centre) + (behind - centre)) * even_weight);
-      }
+      using Value = typename std::remove_reference_t<decltype(e)>::Value;
+      std::array<Value, Degree + 1> terms;
+      each_stage(FixedCount<Degree + 1>(), [&](std::size_t k) {
+        terms[k] = k == 2 ? Value(e.get(s.centre) * h_squared) : Value(e.get(d[k]));
+      });
+      each_stage(pairs, [&](std::size_t j) {
+        const auto& powers = s.weights.powers[j];
+        Value odd = terms[Degree] * powers[Degree];
+        for (std::size_t k = Degree; k > 1; k -= 2) odd = odd + terms[k - 2] * powers[k - 2];
+        if constexpr (Degree == 1) {
+          e.set(s.ahead[j], terms[0] + odd);
+          e.set(s.behind[j], terms[0] - odd);
+        } else {
+          Value even = terms[2] * powers[2];
+          if constexpr (Degree == 5) even = even + terms[4] * powers[4];
+          e.set(s.ahead[j], terms[0] + (even + odd));
+          e.set(s.behind[j], terms[0] + (even - odd));
+        }
+      });
+    });
+    context_.statistics.rhs_evaluations += 2 * Weights::pairs;
+    context_.problem.stage_forces(pairs, s.weights.offsets.mapped(t, tower.scale), s.ahead, s.ahead,
+                                  s.f_ahead);
+    context_.problem.stage_forces(pairs, s.weights.offsets.mapped(t, Real(-tower.scale)), s.behind, s.behind,
+                                  s.ahead);
+    context_.space.sweep([&](auto& e) {
+      using Value = typename std::remove_reference_t<decltype(e)>::Value;
+      const Value centre = e.get(s.centre);
+      std::array<std::array<Value, Weights::pairs>, 2> parts;  // Even and odd.
+      each_stage(pairs, [&](std::size_t j) {
+        const Value ahead = e.get(s.f_ahead[j]);
+        const Value behind = e.get(s.ahead[j]);
+        if constexpr (Degree > 1) parts[0][j] = (ahead - centre) + (behind - centre);
+        parts[1][j] = ahead - behind;
+      });
+      e.set(d[2], centre * h_squared);
+      each_stage(FixedCount<Degree + 1>(), [&](std::size_t order) {
+        if (order == 0 || order < lowest) return;
+        const auto& weights = s.weights.of_order[order - 1];
+        Value sum = parts[order % 2][0] * weights[0];
+        for (std::size_t j = 1; j < pairs; ++j) sum = sum + parts[order % 2][j] * weights[j];
+        e.set(d[order + 2], sum * h_squared);
+      });
     });
   }
 

@@ -135,7 +135,7 @@ class TwoStep final : public Stepper<Space> {
     if (hand_over_.last_was_collocation()) return starter_.output(offset, wary, y, v);
     history_.output(offset, y, v);
     const Real place = offset / last_.h;
-    if (!wary || !context_.settings.adaptive() || !(place < 0 && place > -1)) return Failure::none;
+    if (!wary || !context_.settings.adaptive() || place >= 0 || place + 1 <= 0) return Failure::none;
     const auto scratch = equation_.scratch();
     const double error = error_of(history_.defect(*history_.previous, *history_.current, last_.end,
                                                   std::array{place}, {scratch[0], scratch[1]}));

@@ -40,6 +40,7 @@ class TwoStepEquation final : public Equation<Space> {
   // Sums the known parts of both formulas and predicts the unknowns, in one pass over the two towers.
   void predict(const Step<Real>& step, const TwoStepWeights<Real>& weights) {
     weights_ = &weights;
+    evaluated_ = false;
     back_ = &history_.back(step);
     Tower<Space>& current = *history_.current;
     history_.trial->scale = current.span = step.h;
@@ -78,7 +79,7 @@ class TwoStepEquation final : public Equation<Space> {
   Change improve() override {
     ++context_.statistics.nonlinear_iterations;
     Tower<Space>& trial = *history_.trial;
-    history_.builder.complete(point_.t, trial);
+    history_.builder.complete(point_.t, trial, std::exchange(evaluated_, true));
     const auto& beta = weights_->position;
     const auto& a = weights_->velocity;
     sums_ = context_.space.template sweep<sum_count>([&](auto& e) {
@@ -199,6 +200,7 @@ class TwoStepEquation final : public Equation<Space> {
   const TwoStepWeights<Real>* weights_ = nullptr;
   const Tower<Space>* back_ = nullptr;
   Linearisation<Space> point_{};
+  bool evaluated_ = false;  // The trial tower, since the prediction.
   bool preconditioned_ = false;
   std::optional<std::array<Vector, 2>> last_change_;
   std::array<Real, 3> response_{};  // Of d_2, d_4 and d_6 to y.
