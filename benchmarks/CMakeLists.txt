@@ -13,12 +13,13 @@ find_path(OBRECHKOFF_CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQ
 find_library(OBRECHKOFF_CHOLMOD_LIBRARY cholmod REQUIRED)
 
 add_executable(bench
-  machine.cpp main.cpp options.cpp plots.cpp sundials_objects.cpp sweep.cpp tables.cpp
+  belt_solvers.cpp machine.cpp main.cpp options.cpp plots.cpp sundials_objects.cpp sweep.cpp tables.cpp
   ours/c_api.cpp ours/c_integrator.cpp ours/cpp_api.cpp ours/damped_structure.cpp
-  peers/cholesky.cpp peers/gsl.cpp peers/newmark.cpp peers/odeint.cpp peers/sundials.cpp
+  peers/cholesky.cpp peers/gsl.cpp peers/newmark.cpp peers/odeint.cpp peers/python_helper.cpp
+  peers/python_peers.cpp peers/sundials.cpp
   scaling/energy.cpp scaling/problems.cpp scaling/scaling.cpp
-  workloads/earthquake.cpp workloads/matrix_files.cpp workloads/reference.cpp workloads/ritz_reference.cpp
-  workloads/workloads.cpp)
+  workloads/body_files.cpp workloads/earthquake.cpp workloads/matrix_files.cpp workloads/reference.cpp
+  workloads/ritz_reference.cpp workloads/swarms.cpp workloads/workloads.cpp)
 target_include_directories(bench PRIVATE .)
 target_include_directories(bench SYSTEM PRIVATE "${OBRECHKOFF_CHOLMOD_INCLUDE_DIR}")
 target_link_libraries(bench PRIVATE obrechkoff::obrechkoff obrechkoff_formats SUNDIALS::cvode Boost::headers GSL::gsl
@@ -34,6 +35,8 @@ set_property(SOURCE main.cpp PROPERTY COMPILE_DEFINITIONS
   BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, ${flags}")
 set_property(SOURCE options.cpp PROPERTY COMPILE_DEFINITIONS
   BENCH_DATA_DIR="${OBRECHKOFF_SHARED_DIR}/data" BENCH_OUTPUT_DIR="${PROJECT_BINARY_DIR}/results")
+set_property(SOURCE peers/python_helper.cpp PROPERTY COMPILE_DEFINITIONS
+  BENCH_PYTHON_HELPER="${CMAKE_CURRENT_SOURCE_DIR}/peers/helper.py")
 
 # odeint copies its steppers before their work arrays are filled.
 set_property(SOURCE peers/odeint.cpp PROPERTY COMPILE_OPTIONS
@@ -41,6 +44,8 @@ set_property(SOURCE peers/odeint.cpp PROPERTY COMPILE_OPTIONS
 
 # Nothing in these is timed, and they compile several times faster without optimisation.
 set_property(SOURCE machine.cpp main.cpp options.cpp plots.cpp tables.cpp scaling/energy.cpp scaling/scaling.cpp
+                    belt_solvers.cpp peers/python_helper.cpp peers/python_peers.cpp workloads/body_files.cpp
+                    workloads/swarms.cpp
              PROPERTY COMPILE_OPTIONS -O0)
 
 if(OBRECHKOFF_HAVE_MPI)

@@ -6,6 +6,7 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "peers/python_helper.hpp"
 #include "scaling/scaling.hpp"
 
 namespace bench {
@@ -54,6 +55,10 @@ void apply(Options& options, const std::string& name, const std::string& value) 
     options.inputs.solid_order = positive<int>(name, value);
   } else if (name == "matrices") {
     options.matrices = value;
+  } else if (name == "bodies") {
+    options.bodies = value;
+  } else if (name == "python") {
+    options.inputs.python = std::make_shared<PythonHelper>(value);
   } else if (name == "data") {
     options.inputs.data = value;
   } else if (name == "output") {
@@ -77,7 +82,7 @@ void check_names(const Options& options) {
     }
   }
   for (const std::string& name : options.solvers) {
-    if (selected(all_solvers(), {name}).empty())
+    if (selected(all_solvers(options.inputs), {name}).empty())
       throw std::invalid_argument("there is no solver \"" + name + '"');
   }
 }
@@ -96,6 +101,8 @@ Options parse_options(int argc, char** argv) {
                          with_value("size"),
                          with_value("order"),
                          with_value("matrices"),
+                         with_value("bodies"),
+                         with_value("python"),
                          with_value("data"),
                          with_value("output"),
                          flag("tiny"),
@@ -105,6 +112,7 @@ Options parse_options(int argc, char** argv) {
   Options options;
   options.inputs.data = BENCH_DATA_DIR;
   options.inputs.output = BENCH_OUTPUT_DIR;
+  apply(options, "python", "python3");
   opterr = 0;
   for (int index = 0, found = 0; (found = getopt_long(argc, argv, "", known.data(), &index)) != -1;) {
     if (found != 0)
@@ -135,6 +143,8 @@ A name stands for all that begin with it. With no name, everything is run.
   --size N         the solid has N x N x 2N elements, and is named solid-N (12)
   --order N        our order in the studies threads-solid and once-solid (8)
   --matrices DIR   only write the solid's matrices there, for "obrechkoff vibrate"
+  --bodies DIR     only write the belt and a system of 500 masses there, for "obrechkoff orbit"
+  --python PATH    an interpreter with heyoka.py and rebound, for the peers heyoka and ias15 (python3)
   --data FOLDER    holds structures/bcsstk11.mtx, structures/bcsstm11.mtx and
                    ground-motion/elcentro_1940_ns_si.dat, which "earthquake" and the solid need
   --output FOLDER  for points.csv, work-precision.png and the saved reference solutions
@@ -143,7 +153,7 @@ A name stands for all that begin with it. With no name, everything is run.
 
 Workloads:)" +
          names(all_workloads({})) + "\nStudies:" + names(all_studies()) +
-         "\nSolvers:" + names(all_solvers()) + '\n';
+         "\nSolvers:" + names(all_solvers({})) + '\n';
 }
 
 }  // namespace bench

@@ -16,6 +16,7 @@ struct Options {
   std::optional<Setting> setting;  // run this one in place of a sweep
   double seconds = 1;              // how long that setting is repeated
   std::filesystem::path matrices;  // if given, only write those of the solid there
+  std::filesystem::path bodies;    // if given, only write the tables of bodies there
   bool help = false;
 };
 

@@ -35,8 +35,8 @@ const Curve& winning_curve(const SolverResult& solver) {
 // One look for each solver in all the panels: ours are thick and warm, the peers thin and cool.
 std::map<std::string, std::string> styles(const std::vector<WorkloadResult>& results) {
   constexpr std::array warm{"#d7191c", "#f58518", "#8c2d04", "#e7298a"};
-  constexpr std::array cool{"#1f78b4", "#33a02c", "#6a3d9a", "#17becf",
-                            "#555555", "#08306b", "#999933", "#999999"};
+  constexpr std::array cool{"#1f78b4", "#33a02c", "#6a3d9a", "#17becf", "#555555",
+                            "#08306b", "#999933", "#999999", "#00695c", "#7fb3e6"};
   std::map<std::string, std::string> style;
   std::size_t ours = 0, peers = 0;
   for (const WorkloadResult& result : results) {

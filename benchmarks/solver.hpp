@@ -1,7 +1,9 @@
 // What the benchmark knows of a solver.
 #pragma once
 
+#include <cmath>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,7 +19,17 @@ struct Setting {
   int order = 0;                   // of our collocation; 0 is its default
 };
 
-// Evaluations of f; for Newmark, steps.
+// Between two powers of ten, in steps that each cost a method of high order about a tenth more.
+inline std::vector<Setting> tolerance_ladder(double loosest_exponent, double tightest_exponent) {
+  constexpr double per_decade = 3;
+  std::vector<Setting> settings;
+  for (long k = std::lround(per_decade * loosest_exponent); k >= std::lround(per_decade * tightest_exponent);
+       --k)
+    settings.push_back({.tolerance = std::pow(10.0, static_cast<double>(k) / per_decade)});
+  return settings;
+}
+
+// Evaluations of f; for Newmark, heyoka and IAS15, steps.
 struct Calls {
   long plain = 0;
   long series = 0;
@@ -29,6 +41,7 @@ struct Calls {
 struct Outcome {
   std::vector<double> values;  // [y; y'] at the end; for a damped structure, y at every sample
   Calls calls;
+  std::optional<double> seconds{};  // from a solver in another process, which times itself
 };
 
 enum class Control { tolerance, fixed_step };
@@ -38,7 +51,9 @@ struct Variant {
   std::string name;
   Control control;
   std::function<Outcome(Setting)> run;
-  int order = 0;  // of convergence, which a large workload needs to know
+  int order = 0;                    // of convergence, which a large workload needs to know
+  std::vector<Setting> settings{};  // from loose to tight, where the usual ladder does not suit
+  bool only_tolerance = false;      // ours, with no frequency, order or step given
 
   std::string label() const {
     return name + (name.empty() ? "" : ", ") + (control == Control::fixed_step ? "fixed" : "adaptive");
@@ -65,13 +80,18 @@ std::vector<Solver> newmark_solvers();
 std::vector<Solver> cpp_api_solvers();
 std::vector<Solver> c_api_solvers();
 
-inline std::vector<Solver> all_solvers() {
+// These keep a reference to the inputs.
+Solver heyoka_solver(const Inputs& inputs);
+Solver ias15_solver(const Inputs& inputs);
+std::vector<Solver> belt_solvers(const Inputs& inputs);
+
+inline std::vector<Solver> all_solvers(const Inputs& inputs) {
   std::vector<Solver> solvers;
   for (const std::vector<Solver>& group : {cpp_api_solvers(),
                                            c_api_solvers(),
                                            sundials_solvers(),
                                            odeint_solvers(),
-                                           {gsl_solver()},
+                                           {gsl_solver(), heyoka_solver(inputs), ias15_solver(inputs)},
                                            newmark_solvers()}) {
     solvers.insert(solvers.end(), group.begin(), group.end());
   }

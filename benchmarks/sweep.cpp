@@ -18,12 +18,14 @@ constexpr double long_run = 1;  // seconds
 constexpr long probe_steps = 8, most_predicted_steps = 1000;
 constexpr double spare_steps = 0.005;
 
-// From loose to tight, in steps that each cost a method of high order about a tenth more.
-std::vector<Setting> ladder(Control control, const Workload& workload) {
+constexpr double loosest_exponent = -3, tightest_exponent = -16.3;  // of the tolerance
+
+// From loose to tight, each with about a tenth more work.
+std::vector<Setting> ladder(const Variant& variant, const Workload& workload) {
+  if (!variant.settings.empty()) return variant.settings;
+  if (variant.control == Control::tolerance) return tolerance_ladder(loosest_exponent, tightest_exponent);
   std::vector<Setting> settings;
-  if (control == Control::tolerance) {
-    for (int k = 9; k <= 49; ++k) settings.push_back({.tolerance = std::pow(10.0, -k / 3.0)});
-  } else if (workload.large) {
+  if (workload.large) {
     for (long steps = 1; steps <= most_predicted_steps; ++steps) settings.push_back({.steps = steps});
   } else {
     for (long steps = workload.fewest_steps; steps < max_steps; steps += std::max(1L, steps / 10)) {
@@ -56,8 +58,24 @@ Point run(const Variant& variant, const Workload& workload, Setting setting) {
   if (outcome) {
     point.error = error_of(*outcome, workload);
     point.calls = outcome->calls;
+    point.seconds = outcome->seconds.value_or(point.seconds);
   }
   return point;
+}
+
+double least_time(const Variant& variant, Setting setting, double budget) {
+  const auto timed_run = [&] {
+    std::optional<double> reported;
+    const double measured = busy_seconds([&] { reported = variant.run(setting).seconds; });
+    return reported.value_or(measured);
+  };
+  return least_reported_seconds(timed_run, budget);
+}
+
+void log_run(const Variant& variant, const Point& point) {
+  std::cerr << "    " << variant.label() << ", " << describe(point.setting) << ": error "
+            << scientific(point.error) << ", " << rounded(1e3 * point.seconds) << " ms, calls "
+            << describe(point.calls) << ' ' << point.failure << '\n';
 }
 
 std::vector<Variant> chosen_variants(const Solver& solver, const Workload& workload,
@@ -88,8 +106,10 @@ class Sweep {
   Sweep(Variant variant, const Workload& workload, bool verbose)
       : variant_(std::move(variant)),
         workload_(&workload),
-        settings_(ladder(variant_.control, workload)),
+        settings_(ladder(variant_, workload)),
         verbose_(verbose) {}
+
+  bool only_tolerance() const { return variant_.only_tolerance; }
 
   // Gives up beyond the budget.
   std::optional<Point> loosest(double error, const Budget& budget) {
@@ -105,9 +125,7 @@ class Sweep {
     return cheapest;
   }
 
-  double time(Setting setting, double budget) const {
-    return least_seconds([&] { variant_.run(setting); }, budget);
-  }
+  double time(Setting setting, double budget) const { return least_time(variant_, setting, budget); }
 
   Curve curve() const {
     Curve curve{variant_.name, {}};
@@ -181,11 +199,7 @@ class Sweep {
     if (point.failure.empty() && point.seconds < 0.02) {
       point.seconds = std::min(point.seconds, time(point.setting, 5e-4));
     }
-    if (verbose_) {
-      std::cerr << "    " << variant_.label() << ", " << describe(point.setting) << ": error "
-                << scientific(point.error) << ", " << rounded(1e3 * point.seconds) << " ms, calls "
-                << describe(point.calls) << ' ' << point.failure << '\n';
-    }
+    if (verbose_) log_run(variant_, point);
     return point;
   }
 
@@ -203,21 +217,29 @@ struct Entrant {
   std::vector<std::vector<Best>> finalists{};
 };
 
+// The variant with only a tolerance has a column of its own, so no budget applies to it.
 std::vector<Best> find_finalists(std::vector<Sweep>& sweeps, double error) {
   Budget budget;
   std::vector<Best> finalists;
-  const auto enter = [&](std::size_t curve, const std::optional<Point>& point, bool lucky) {
-    if (!point) return;
-    finalists.push_back({curve, *point, lucky});
-    budget.lower_to(*point);
-  };
   for (std::size_t k = 0; k < sweeps.size(); ++k) {
-    enter(k, sweeps[k].loosest(error, budget), false);
+    if (const std::optional point =
+            sweeps[k].loosest(error, sweeps[k].only_tolerance() ? Budget{} : budget)) {
+      finalists.push_back({k, *point});
+      budget.lower_to(*point);
+    }
   }
-  if (finalists.empty()) {
-    for (std::size_t k = 0; k < sweeps.size(); ++k) enter(k, sweeps[k].cheapest_seen(error), true);
+  const bool none_steady = finalists.empty();
+  for (std::size_t k = 0; k < sweeps.size(); ++k) {
+    const bool wanted =
+        none_steady || (sweeps[k].only_tolerance() && std::ranges::count(finalists, k, &Best::curve) == 0);
+    if (const std::optional point = sweeps[k].cheapest_seen(error); wanted && point) {
+      finalists.push_back({k, *point, true});
+      if (none_steady) budget.lower_to(*point);
+    }
   }
-  std::erase_if(finalists, [&](const Best& best) { return budget.exceeded_by(best.point); });
+  std::erase_if(finalists, [&](const Best& best) {
+    return !sweeps[best.curve].only_tolerance() && budget.exceeded_by(best.point);
+  });
   return finalists;
 }
 
@@ -236,13 +258,19 @@ void time_in_turn(std::vector<Entrant>& entrants, int rounds) {
   }
 }
 
+std::optional<Best> first_ranked(const std::vector<Best>& finalists) {
+  if (finalists.empty()) return {};
+  return std::ranges::min(finalists, {}, &Best::rank);
+}
+
 SolverResult summarise(const Entrant& entrant) {
   SolverResult result{entrant.solver->name, entrant.solver->family, {}, {}};
   for (const Sweep& sweep : entrant.sweeps) result.curves.push_back(sweep.curve());
-  for (const std::vector<Best>& finalists : entrant.finalists) {
-    const auto fastest =
-        std::ranges::min_element(finalists, {}, [](const Best& best) { return best.point.seconds; });
-    result.best.push_back(fastest == finalists.end() ? std::nullopt : std::optional(*fastest));
+  for (std::vector<Best> finalists : entrant.finalists) {
+    result.best.push_back(first_ranked(finalists));
+    std::erase_if(finalists, [&](const Best& best) { return !entrant.sweeps[best.curve].only_tolerance(); });
+    if (std::ranges::any_of(entrant.sweeps, &Sweep::only_tolerance))
+      result.only_tolerance.push_back(first_ranked(finalists));
   }
   return result;
 }
@@ -268,9 +296,25 @@ std::vector<SolverResult> repeat(const Workload& workload, const std::vector<Sol
       if ((chosen.control == Control::fixed_step) != (setting.steps > 0)) continue;
       Point point = run(chosen, workload, setting);
       if (point.failure.empty() && point.seconds < seconds) {
-        point.seconds = least_seconds([&] { chosen.run(setting); }, seconds);
+        point.seconds = least_time(chosen, setting, seconds);
       }
       result.curves.push_back({chosen.name, {point}});
+    }
+  }
+  return results;
+}
+
+std::vector<SolverResult> sample(const Workload& workload, const std::vector<Solver>& solvers,
+                                 const SweepOptions& options) {
+  std::vector<SolverResult> results;
+  for (const Solver& solver : solvers) {
+    SolverResult& result = results.emplace_back(SolverResult{solver.name, solver.family, {}, {}});
+    for (const Variant& chosen : chosen_variants(solver, workload, options.variant)) {
+      Curve& curve = result.curves.emplace_back(Curve{chosen.name, {}});
+      for (const Setting setting : chosen.settings) {
+        curve.points.push_back(run(chosen, workload, setting));
+        if (options.verbose) log_run(chosen, curve.points.back());
+      }
     }
   }
   return results;

@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "solver.hpp"
@@ -27,13 +28,19 @@ struct Best {
   std::size_t curve = 0;
   Point point;
   bool lucky = false;  // a tighter setting misses the error, and no setting does better
+
+  // A lucky point counts only where there is no other.
+  std::pair<bool, double> rank() const { return {lucky, point.seconds}; }
 };
+
+using BestTimes = std::vector<std::optional<Best>>;  // for each error
 
 struct SolverResult {
   std::string name;
   Family family;
   std::vector<Curve> curves;
-  std::vector<std::optional<Best>> best;  // for each error
+  BestTimes best;
+  BestTimes only_tolerance{};  // empty if no such variant was swept
 };
 
 struct WorkloadResult {
@@ -56,6 +63,10 @@ WorkloadResult measure(const std::string& name, const Workload& workload, const 
 // One setting of each variant that takes it, repeated for some seconds. Each curve has one point.
 std::vector<SolverResult> repeat(const Workload& workload, const std::vector<Solver>& solvers,
                                  const std::string& variant, Setting setting, double seconds);
+
+// For runs too long to sweep: each of the variants' own settings, once.
+std::vector<SolverResult> sample(const Workload& workload, const std::vector<Solver>& solvers,
+                                 const SweepOptions& options);
 
 std::string describe(Setting setting);
 std::string describe(Calls calls);

@@ -2,9 +2,12 @@
 
 #include <filesystem>
 #include <fstream>
+#include <limits>
 #include <stdexcept>
 
 namespace bench {
+
+constexpr int exact_digits = std::numeric_limits<double>::max_digits10;
 
 // `write` is given the stream.
 void write_file(const std::filesystem::path& path, const auto& write) {

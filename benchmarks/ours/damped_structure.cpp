@@ -68,7 +68,8 @@ std::vector<Variant> structure_variants(const Workload& workload) {
     const Variant fixed = at_order({"", Control::fixed_step, run}, order);
     variants.insert(variants.end(), {fixed, iterated_to(fixed, 1e-8)});
   }
-  if (!workload.large) variants.push_back({"", Control::tolerance, run});
+  if (!workload.large)
+    variants.push_back({.name = "", .control = Control::tolerance, .run = run, .only_tolerance = true});
   return variants;
 }
 

@@ -35,7 +35,10 @@ inline std::vector<Variant> fitted_variants(const Workload& workload, bool collo
   const auto under = [&](Control control) {
     std::vector<Variant> group;
     for (const auto& [name, harmonics] : fits) {
-      const Variant variant{name, control, std::bind_front(run, harmonics)};
+      const Variant variant{.name = name,
+                            .control = control,
+                            .run = std::bind_front(run, harmonics),
+                            .only_tolerance = control == Control::tolerance && harmonics == 0};
       group.push_back(variant);
       if (collocation) group.push_back(at_order(variant, 16));
     }

@@ -1,14 +1,11 @@
 #include "workloads/matrix_files.hpp"
 
 #include <iomanip>
-#include <limits>
 
 #include "write_file.hpp"
 
 namespace bench {
 namespace {
-
-constexpr int exact_digits = std::numeric_limits<double>::max_digits10;
 
 void write_lower_triangle(const std::filesystem::path& path, const SparseMatrix& matrix) {
   write_file(path, [&](std::ostream& out) {

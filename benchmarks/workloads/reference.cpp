@@ -9,19 +9,18 @@
 
 #include "peers/controlled_steps.hpp"
 #include "peers/newmark.hpp"
+#include "workloads/swarms.hpp"
 
 namespace bench {
 namespace {
 
 using Extended = std::vector<long double>;
 
-Extended extended_precision_end(const Workload& workload) {
+using ExtendedSystem = std::function<void(const Extended& w, Extended& slope, long double t)>;
+
+Extended extended_precision_end(const ExtendedSystem& system, const Workload& workload) {
   const std::vector<double> start = workload.packed_start();
   Extended state(start.begin(), start.end());
-  const auto system = [&](const Extended& w, Extended& slope, long double t) {
-    std::visit([&](const auto& force) { first_order(force, workload.size(), t, w.data(), slope.data()); },
-               *workload.force);
-  };
   constexpr long double tolerance = 1e-17L;
   boost::numeric::odeint::bulirsch_stoer<Extended, long double> stepper(tolerance * workload.atol_ratio,
                                                                         tolerance, 1, 0);
@@ -57,7 +56,7 @@ Extended extrapolated_history(const Workload& workload) {
 
 // The file is named by a hash of `problem`, so that an edited problem is solved anew.
 std::vector<double> saved_or_solved(const std::filesystem::path& folder, const auto& problem,
-                                    const Workload& workload, Extended (*solve)(const Workload&)) {
+                                    const auto& solve) {
   const std::filesystem::path path =
       folder / ("reference-" + std::to_string(boost::hash_value(problem)) + ".txt");
   std::ifstream saved(path);
@@ -69,7 +68,7 @@ std::vector<double> saved_or_solved(const std::filesystem::path& folder, const a
     return values;
   }
 
-  const Extended solution = solve(workload);
+  const Extended solution = solve();
   values.assign(solution.begin(), solution.end());
   std::ofstream file(path);
   file << std::setprecision(17) << values.size() << '\n';
@@ -78,22 +77,41 @@ std::vector<double> saved_or_solved(const std::filesystem::path& folder, const a
   return values;
 }
 
+std::vector<double> end_positions(const std::filesystem::path& folder, const auto& force,
+                                  const Workload& workload) {
+  std::vector<double> pull(workload.size());
+  force(workload.end, std::span(workload.y0), std::span(pull));
+  const auto system = [&](const Extended& w, Extended& slope, long double t) {
+    first_order(force, workload.size(), t, w.data(), slope.data());
+  };
+  return saved_or_solved(folder, std::tie(workload.y0, workload.yp0, workload.end, pull),
+                         [&] { return extended_precision_end(system, workload); });
+}
+
 }  // namespace
 
 Workload with_extended_precision_reference(const std::filesystem::path& folder, Workload workload) {
-  std::vector<double> pull(workload.size());
-  std::visit([&](const auto& force) { force(workload.end, std::span(workload.y0), std::span(pull)); },
-             *workload.force);
-  workload.reference = saved_or_solved(folder, std::tie(workload.y0, workload.yp0, workload.end, pull),
-                                       workload, extended_precision_end);
+  workload.reference =
+      std::visit([&](const auto& force) { return end_positions(folder, force, workload); }, *workload.force);
   return workload;
+}
+
+Workload with_subset_reference(const std::filesystem::path& folder, Workload belt) {
+  using Subset = FewBodies<Solar::size / 3 + judged_particles, 3>;
+  Subset force{};
+  std::ranges::copy(belt.gm, force.gm.begin());
+  Workload subset = belt;
+  subset.y0.resize(Subset::size);
+  subset.yp0.resize(Subset::size);
+  belt.reference = end_positions(folder, force, subset);
+  return belt;
 }
 
 Workload with_extrapolated_reference(const std::filesystem::path& folder, Workload workload) {
   const auto& [stiffness, mass, direction, nodal, a0, a1, record, interval] = *workload.structure;
   workload.reference =
       saved_or_solved(folder, std::tie(stiffness.values, mass.values, direction, a0, a1, record, interval),
-                      workload, extrapolated_history);
+                      [&] { return extrapolated_history(workload); });
   workload.scale = workload.atol_ratio = peak_of(workload.reference);
   return workload;
 }

@@ -4,6 +4,7 @@
 
 #include "workloads/earthquake.hpp"
 #include "workloads/reference.hpp"
+#include "workloads/swarms.hpp"
 
 namespace bench {
 namespace {
@@ -59,6 +60,10 @@ Workload lattice(const Inputs& inputs) {
                                                            .fewest_steps = 25});
 }
 
+Workload belt(const Inputs& inputs) {
+  return with_subset_reference(inputs.output, asteroid_belt(inputs.tiny));
+}
+
 SparseMatrix beam_stiffness(std::size_t size) {
   SparseMatrix stiffness;
   std::vector<double> unit(size), column(size);
@@ -108,7 +113,7 @@ Workload beam(const Inputs& inputs) {
 Workload outer_solar_system(double days) {
   Solar force{{1.00000597682, 0.000954786104043, 0.000285583733151, 0.0000437273164546, 0.0000517759138449,
                1 / 1.3e8}};
-  for (double& mass : force.gm) mass *= 2.95912208286e-4;
+  for (double& mass : force.gm) mass *= solar_gravity;
   return {.force = force,
           .y0 = {0, 0, 0, -3.5023653, -3.8169847, -1.5507963, 9.0755314, -3.0458353, -1.6483708, 8.3101420,
                  -16.2901086, -7.2521278, 11.4707666, -25.7294829, -10.8169456, -15.5387357, -25.2225594,
@@ -134,6 +139,7 @@ std::vector<NamedWorkload> all_workloads(const Inputs& given) {
           {"pleiades", pleiades},
           {"solar", solar},
           {"lattice", lattice},
+          {"belt", belt},
           {"beam", beam},
           {"earthquake", earthquake},
           {given.solid_name(), solid}};

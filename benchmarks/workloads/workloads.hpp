@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -22,8 +23,9 @@ std::vector<double> joined(const auto& first, const auto& second) {
 }
 
 struct Workload {
-  std::optional<Force> force{};          // absent for a damped structure
+  std::optional<Force> force{};          // absent for a damped structure, and with `gm`
   std::optional<Structure> structure{};  // present for the stiff workloads
+  std::vector<double> gm{};  // for the program's N-body force; any further bodies are test particles
   std::vector<double> y0{};
   std::vector<double> yp0{};
   double end = 0;
@@ -44,12 +46,15 @@ struct Workload {
   std::vector<double> packed_start() const { return joined(y0, yp0); }
 };
 
+class PythonHelper;
+
 struct Inputs {
   bool tiny = false;
   std::filesystem::path data;
   std::filesystem::path output;
-  int solid_cells = 12;  // along an edge of its base
-  int solid_order = 8;   // in its scaling studies
+  std::shared_ptr<PythonHelper> python;  // runs heyoka and IAS15
+  int solid_cells = 12;                  // along an edge of its base
+  int solid_order = 8;                   // in its scaling studies
 
   std::string solid_name() const { return "solid-" + std::to_string(solid_cells); }
 };
@@ -61,6 +66,8 @@ struct NamedWorkload {
 };
 
 std::vector<NamedWorkload> all_workloads(const Inputs& given);
+
+constexpr double solar_gravity = 2.95912208286e-4;  // G in solar masses, astronomical units and days
 
 // Without a reference.
 Workload outer_solar_system(double days);
