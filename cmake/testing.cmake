@@ -8,11 +8,14 @@ if(OBRECHKOFF_BUILD_TESTS)
   include(GoogleTest)
 endif()
 
-# Tests run side by side, so a waiting thread must not spin.
-set(obrechkoff_test_properties TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
+# Tests run side by side, so a waiting thread must not spin. They round alike on all machines that have AVX2;
+# obrechkoff_add_simd_test covers the other instruction sets.
+set(obrechkoff_test_properties
+    TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive ENVIRONMENT_MODIFICATION OBRECHKOFF_SIMD=set:avx2)
 
 set(obrechkoff_mpi_environment
     OMP_WAIT_POLICY=passive
+    OBRECHKOFF_SIMD=avx2
     ASAN_OPTIONS=detect_leaks=0  # MPI libraries keep memory until the process ends.
     OMPI_ALLOW_RUN_AS_ROOT=1
     OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -31,6 +34,16 @@ function(obrechkoff_add_test name)
   target_compile_definitions(${name} PRIVATE OBRECHKOFF_SHARED_DIR="${OBRECHKOFF_SHARED_DIR}")
   target_link_libraries(${name} PRIVATE GTest::gtest_main GTest::gmock ${arg_LIBRARIES})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES ${obrechkoff_test_properties})
+endfunction()
+
+# obrechkoff_add_simd_test(name target [arguments...])
+# Runs a program on the narrowest instruction set, and on the widest that the machine has.
+function(obrechkoff_add_simd_test name)
+  foreach(simd sse2 avx512)
+    add_test(NAME ${name}.up_to_${simd} COMMAND ${ARGN})
+    set_tests_properties(${name}.up_to_${simd} PROPERTIES
+                         TIMEOUT 600 ENVIRONMENT "OMP_WAIT_POLICY=passive;OBRECHKOFF_SIMD=${simd}")
+  endforeach()
 endfunction()
 
 # obrechkoff_add_mpi_test(name RANKS n... COMMAND target [arguments...])

@@ -10,14 +10,15 @@
 
 int main(int argc, char** argv) {
   const int size = size_argument(argc, argv, 1, 10'000, 3, 100'000'000);
-  const auto lattice = [size](auto, auto u, auto upp) {
-    const auto site = [&](int left, int i, int right) {
+  // `packed` and `each` let the library run the loop in SIMD and on threads.
+  const auto lattice = obrechkoff::packed([size](auto, auto u, auto upp) {
+    const auto site = [&](auto left, auto i, auto right) {
       upp[i] = u[left] + u[right] - (102 + u[i] * u[i]) * u[i];
     };
     site(size - 1, 0, 1);
-    for (int i = 1; i < size - 1; ++i) site(i - 1, i, i + 1);
+    obrechkoff::each(u, 1, size - 1, [&](auto i) { site(i - 1, i, i + 1); });
     site(size - 2, size - 1, 0);
-  };
+  });
   std::vector<double> start(size);
   for (int i = 0; i < size; ++i) start[i] = 0.5 * std::sin(0.37 * i) + 0.3 * std::cos(1.3 * i);
 

@@ -14,47 +14,49 @@
 namespace {
 
 // A link of slope s holds the energy s^2 / 2 + s^4 / 4.
-struct Membrane {
+struct Membrane : obrechkoff::Packed {
   int side;
   double spacing = 1.0 / (side + 1);
+  std::vector<int> from, to;  // The ends of each link between points.
+  std::vector<int> held;      // The point of each link to the edge.
 
-  // visit(a, b) for the ends of each link; -1 is the edge.
-  template <class Visit>
-  void each_link(const Visit& visit) const {
-    const auto point = [&](int i, int j) {
-      return i < 0 || j < 0 || i == side || j == side ? -1 : i * side + j;
-    };
+  explicit Membrane(int points_a_side) : side(points_a_side) {
     for (int i = 0; i < side; ++i) {
-      for (int j = 0; j <= side; ++j) {
-        visit(point(i, j - 1), point(i, j));
-        visit(point(j - 1, i), point(j, i));
+      held.insert(held.end(), {i * side, i * side + side - 1, i, (side - 1) * side + i});
+      for (int j = 1; j < side; ++j) {
+        from.insert(from.end(), {i * side + j - 1, (j - 1) * side + i});
+        to.insert(to.end(), {i * side + j, j * side + i});
       }
     }
   }
 
-  template <class Real>
-  [[nodiscard]] Real slope(std::span<const Real> u, int a, int b) const {
-    return ((b < 0 ? Real(0) : u[b]) - (a < 0 ? Real(0) : u[a])) * (1 / spacing);
+  [[nodiscard]] auto pull(const auto& rise) const {
+    const auto slope = rise * (1 / spacing);
+    return slope * (1 + slope * slope) * (1 / spacing);
   }
 
   // upp arrives as zeros.
-  template <class Real>
-  void operator()(const Real& /*t*/, std::span<const Real> u, std::span<Real> upp) const {
-    each_link([&](int a, int b) {
-      const Real s = slope(u, a, b);
-      const Real pull = s * (1 + s * s) * (1 / spacing);
-      if (a >= 0) upp[a] += pull;
-      if (b >= 0) upp[b] -= pull;
+  void operator()(auto /*t*/, auto u, auto upp) const {
+    using obrechkoff::at, obrechkoff::each;
+    each(u, 0, from.size(), [&](auto link) {
+      const auto a = at(from, link), b = at(to, link);
+      const auto force = pull(u[b] - u[a]);
+      upp[a] += force;
+      upp[b] -= force;
     });
+    each(u, 0, held.size(), [&](auto link) { upp[at(held, link)] -= pull(u[at(held, link)]); });
   }
 
   [[nodiscard]] double energy(N_Vector u, N_Vector up) const {
-    const std::span<const double> heights(N_VGetArrayPointer(u), static_cast<std::size_t>(N_VGetLength(u)));
+    const double* heights = N_VGetArrayPointer(u);
+    const auto of_link = [&](double rise) {
+      const double square = std::pow(rise / spacing, 2);
+      return square / 2 + square * square / 4;
+    };
     double sum = N_VDotProd(up, up) / 2;
-    each_link([&](int a, int b) {
-      const double square = std::pow(slope(heights, a, b), 2);
-      sum += square / 2 + square * square / 4;
-    });
+    for (std::size_t link = 0; link < from.size(); ++link)
+      sum += of_link(heights[to[link]] - heights[from[link]]);
+    for (const int point : held) sum += of_link(heights[point]);
     return sum;
   }
 };
@@ -62,7 +64,7 @@ struct Membrane {
 }  // namespace
 
 int main(int argc, char** argv) {
-  const Membrane membrane{size_argument(argc, argv, 1, 100, 1, 10'000)};
+  const Membrane membrane(size_argument(argc, argv, 1, 100, 1, 10'000));
   const int size = membrane.side * membrane.side;
   SUNContext context = new_context();
   N_Vector u = N_VNew_Serial(size, context);

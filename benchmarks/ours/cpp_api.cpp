@@ -46,9 +46,23 @@ Outcome integrate(const auto& force, const Workload& workload, Method method, in
           {statistics.rhs_evaluations, statistics.derivative_evaluations}};
 }
 
+// The program's packed force, as heyoka has its own model of gravity.
+std::vector<Variant> gravity_variants(const Workload& workload, const Solar& solar, Method method) {
+  const obrechkoff::models::NBody<> force({solar.gm.begin(), solar.gm.end()});
+  std::vector<Variant> variants =
+      fitted_variants(workload, false, [force, &workload, method](int harmonics, Setting setting) {
+        return integrate<0>(force, workload, method, harmonics, setting);
+      });
+  for (Variant& variant : variants) variant.name = "packed, " + variant.name;
+  return variants;
+}
+
 Solver solver_for(const std::string& name, Method method) {
   return {name, Family::ours, [method](const Workload& workload) -> std::vector<Variant> {
             if (workload.structure) return {};
+            const Solar* solar = std::get_if<Solar>(&*workload.force);
+            if (solar != nullptr && method == Method::two_step)
+              return gravity_variants(workload, *solar, method);
             return fitted_variants(workload, method == Method::collocation,
                                    [&workload, method](int harmonics, Setting setting) {
                                      return run_cpp_api(workload, method, harmonics, setting);

@@ -26,8 +26,8 @@ inline Variant iterated_to(Variant variant, double tolerance) {
   return variant;
 }
 
-// Each fit that suits the workload, at a fixed step and with error control; for collocation, at the default
-// order and at 16. `run` takes the harmonics first.
+// Each fit that suits the workload, at a fixed step and with error control; for collocation, at the orders
+// 12 and 16. `run` takes the harmonics first.
 inline std::vector<Variant> fitted_variants(const Workload& workload, bool collocation,
                                             const std::function<Outcome(int, Setting)>& run) {
   std::vector<std::pair<std::string, int>> fits{{"classical", 0}};
@@ -41,13 +41,14 @@ inline std::vector<Variant> fitted_variants(const Workload& workload, bool collo
                             .only_tolerance = control == Control::tolerance && harmonics == 0};
       group.push_back(variant);
       if (collocation) group.push_back(at_order(variant, 16));
+      if (collocation && control == Control::tolerance) group.push_back(at_order(variant, 12));
     }
     return group;
   };
   std::vector<Variant> variants = under(Control::tolerance);
   const std::vector<Variant> fixed = under(Control::fixed_step);
   variants.insert(variants.end(), fixed.begin(), fixed.end());
-  for (const double tolerance : {1e-12, 1e-8}) {
+  for (const double tolerance : {1e-14, 1e-12, 1e-8}) {
     for (const Variant& variant : fixed) variants.push_back(iterated_to(variant, tolerance));
   }
   return variants;

@@ -4,6 +4,8 @@
 
 #include "markdown.hpp"
 #include "ours/cpp_api.hpp"
+#include "peers/python_peers.hpp"
+#include "stopwatch.hpp"
 
 namespace bench {
 namespace {
@@ -39,33 +41,63 @@ void centre(const Solar& force, std::vector<double>& values) {
   }
 }
 
-// Copies that differ in the last digits of Jupiter's position round differently.
-double typical_error(obrechkoff::Method method, int harmonics, double days) {
-  constexpr int copies = 6;
-  double squares = 0;
-  for (int copy = 0; copy < copies; ++copy) {
-    Workload system = outer_solar_system(days);
-    const Solar& force = std::get<Solar>(*system.force);
-    system.y0[3] += 1e-9 * copy;
-    centre(force, system.y0);
-    centre(force, system.yp0);
-    const Outcome end = run_cpp_api(system, method, harmonics, {.steps = std::lround(days / 100)});
-    squares += static_cast<double>(
-        std::pow(energy(force, end.values) / energy(force, system.packed_start()) - 1, 2));
+struct Entrant {
+  std::string name;
+  std::function<Outcome(const Workload&)> run;
+};
+
+std::vector<Entrant> entrants(const Inputs& inputs) {
+  const auto ours = [](obrechkoff::Method method, int harmonics, int order, double step) {
+    return [=](const Workload& system) {
+      return run_cpp_api(system, method, harmonics,
+                         {.steps = std::lround(system.end / step), .order = order});
+    };
+  };
+  std::vector<Entrant> all{
+      {"cpp-two-step, 3 harmonics, 100-day steps", ours(obrechkoff::Method::two_step, 3, 0, 100)},
+      {"cpp-collocation, order 16, 400-day steps", ours(obrechkoff::Method::collocation, 0, 16, 400)}};
+  if (is_installed(inputs, PythonPeer::heyoka)) {
+    all.push_back({"heyoka, tolerance 1e-18, high accuracy", [&inputs](const Workload& system) {
+                     return run_heyoka(inputs, system, {.tolerance = 1e-18, .high_accuracy = true});
+                   }});
   }
-  return std::sqrt(squares / copies);
+  return all;
+}
+
+// Copies that differ in the last digits of Jupiter's position round differently.
+Workload barycentric_copy(int copy, double days) {
+  Workload system = outer_solar_system(days);
+  const Solar& force = std::get<Solar>(*system.force);
+  system.y0[3] += 1e-9 * copy;
+  centre(force, system.y0);
+  centre(force, system.yp0);
+  return system;
 }
 
 }  // namespace
 
-void energy_growth(std::ostream& out, bool tiny) {
-  std::vector<Row> rows{{"Days", "cpp-two-step, 3 harmonics", "cpp-collocation"}};
-  for (const double days : tiny ? std::vector{1e4} : std::vector{1e5, 1e6, 1e7, 1e8}) {
-    rows.push_back({scientific(days), scientific(typical_error(obrechkoff::Method::two_step, 3, days)),
-                    scientific(typical_error(obrechkoff::Method::collocation, 0, days))});
+void energy_growth(std::ostream& out, const Inputs& inputs) {
+  constexpr int copies = 6;
+  const double days = inputs.tiny ? 1e4 : 1e8;
+  const std::vector<Entrant> all = entrants(inputs);
+  std::vector<double> seconds(all.size(), std::numeric_limits<double>::infinity());
+  std::vector<std::string> errors(all.size());
+  for (int copy = 0; copy < copies; ++copy) {
+    const Workload system = barycentric_copy(copy, days);
+    const Solar& force = std::get<Solar>(*system.force);
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      Outcome end;
+      const double taken = busy_seconds([&] { end = all[k].run(system); });
+      seconds[k] = std::min(seconds[k], end.seconds.value_or(taken));
+      errors[k] += scientific(static_cast<double>(
+                       energy(force, end.values) / energy(force, system.packed_start()) - 1)) +
+                   ' ';
+    }
   }
+  std::vector<Row> rows{{"Solver", "s", "Six slightly different starts"}};
+  for (std::size_t k = 0; k < all.size(); ++k) rows.push_back({all[k].name, rounded(seconds[k]), errors[k]});
   print_table(
-      out, "Relative energy error of the barycentric outer solar system at 100-day steps (RMS of six copies)",
+      out, "Relative energy error of the barycentric outer solar system after " + scientific(days) + " days",
       rows);
 }
 

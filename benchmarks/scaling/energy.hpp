@@ -2,9 +2,11 @@
 
 #include <ostream>
 
+#include "workloads/workloads.hpp"
+
 namespace bench {
 
-// How the energy error of the outer solar system grows over 1e8 days.
-void energy_growth(std::ostream& out, bool tiny);
+// The energy error of the outer solar system after 1e8 days, and the time that it takes.
+void energy_growth(std::ostream& out, const Inputs& inputs);
 
 }  // namespace bench

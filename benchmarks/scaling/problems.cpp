@@ -83,6 +83,13 @@ Job lattice_job(std::size_t size, int method, Interface interface) {
     if (interface == Interface::cpp) {
       return run_cpp_api(workload, cpp_method(method), 1, {.steps = lattice_steps}).values;
     }
+    if (interface == Interface::attach) {
+      CIntegrator integrator(method, workload, threads);
+      integrator.check(
+          obrechkoff::attach(integrator.memory(), Lattice{}, 0.0, integrator.y(), integrator.yp()));
+      integrator.configure(1, {.steps = lattice_steps}, workload.end);
+      return integrator.finish();
+    }
     return run_ring(Lattice{}, workload, method, interface == Interface::c_newton, lattice_steps, threads);
   };
 }

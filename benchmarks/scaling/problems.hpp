@@ -9,7 +9,7 @@ namespace bench {
 
 using Job = std::function<std::vector<double>(int threads)>;
 
-enum class Interface { cpp, c_fixed_point, c_newton };
+enum class Interface { cpp, attach, c_fixed_point, c_newton };
 
 // `method` is OBR_TWO_STEP or OBR_COLLOCATION.
 Job lattice_job(std::size_t size, int method, Interface interface);

@@ -86,12 +86,14 @@ void print_speed_ups(std::ostream& out, const std::string& title, double target,
 }
 
 void threads_lattice(std::ostream& out, bool tiny) {
-  constexpr double target = 1.6;
+  constexpr double target = 1.7;
   const std::size_t size = tiny ? 1000 : 1'000'000;
   std::vector<Row> rows;
-  for (const Interface interface : {Interface::cpp, Interface::c_fixed_point}) {
+  for (const auto& [prefix, interface] : {std::pair{"cpp-", Interface::cpp},
+                                          {"attach-", Interface::attach},
+                                          {"c-", Interface::c_fixed_point}}) {
     for (const int method : methods) {
-      rows.push_back(speed_up_row((interface == Interface::cpp ? "cpp-" : "c-") + method_name(method),
+      rows.push_back(speed_up_row(prefix + method_name(method),
                                   on_threads(lattice_job(size, method, interface), tiny), target));
     }
   }
@@ -238,7 +240,7 @@ std::vector<Study> all_studies() {
                              {"once-solid", once_solid},
                              {"newton-lattice", sized(newton_lattice)},
                              {"stiff-chain", sized(stiff_chain)},
-                             {"energy", sized(energy_growth)}};
+                             {"energy", energy_growth}};
 #if OBRECHKOFF_HAVE_MPI
   studies.push_back({"ranks-lattice", sized(ranks_lattice)});
 #endif

@@ -169,7 +169,8 @@ Failure StiffCollocation::solve(const Leg& leg, const State<NVectorSpace>& from)
   context_.weights.prepare(h, std::clamp(horizon_, std::abs(h), room * std::abs(h)), floor);
 
   // Beyond its own step, a polynomial whose coefficients fall slowly is good for no more than its slope.
-  StageMatrix<double> guide = guide_matrix(leg, rule_->nodes);
+  StageMatrix<double> guide;
+  fill_guide_matrix(leg, rule_->nodes, guide);
   const auto origin = legendre<most_stages>(leg.guide_start);
   const std::size_t degree =
       !leg.trial || (resolved_ && leg.guide_length < most_growth / 2 + 0.1) ? count - 1 : 1;

@@ -1,1 +1,2 @@
-obrechkoff_add_test(test_methods SOURCES fixed_step_test.cpp adaptive_test.cpp LIBRARIES obrechkoff_engine)
+obrechkoff_add_test(test_methods SOURCES fixed_step_test.cpp adaptive_test.cpp tight_test.cpp
+                    LIBRARIES obrechkoff_engine)

@@ -18,8 +18,7 @@ namespace {
 using obrechkoff::detail::lane_disagreements;
 using obrechkoff::detail::Lanes;
 
-static_assert(sizeof(Lanes) == 64 && std::is_trivially_copyable_v<Lanes> &&
-              !std::is_convertible_v<Lanes, double>);
+static_assert(sizeof(Lanes) == 64 && !std::is_convertible_v<Lanes, double>);
 
 Lanes lanes(const std::array<double, 6>& values) {
   Lanes x;
@@ -34,7 +33,11 @@ Lanes random_lanes(Random& random, double low, double high) {
 }
 
 using Memory = std::array<double, 8>;
-Memory memory(const Lanes& x) { return std::bit_cast<Memory>(x); }
+Memory memory(const Lanes& x) {
+  Memory values;
+  x.store(values.data());
+  return values;
+}
 
 TEST(LANES_SUITE, AreEightDoublesInMemory) {
   const Memory values{1, 2, 3, 4, 5, 6, 6, 6};

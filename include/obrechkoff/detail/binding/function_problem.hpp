@@ -115,15 +115,18 @@ class FunctionProblem final : public SpanProblem<Real> {
     return Extent == std::dynamic_extent ? this->space.size() : Extent;
   }
 
+  // Loops are unrolled where the registers can hold the stages.
+  static auto local_size() { return std::conditional_t<(Extent <= 4), FixedCount<Extent>, std::size_t>(FixedCount<Extent>()); }
+
   template <std::size_t Width>
   struct LocalStages {
     std::array<BasicLanes<Width>, Extent> lanes;
 
     void load(const Stages& from) {
-      for (std::size_t i = 0; i < Extent; ++i) lanes[i] = BasicLanes<Width>::load(from.lanes[i].at.data());
+      each_stage(local_size(), [&](std::size_t i) { lanes[i] = BasicLanes<Width>::load(from.lanes[i].at.data()); });
     }
     void store(Stages& to) const {
-      for (std::size_t i = 0; i < Extent; ++i) lanes[i].store(to.lanes[i].at.data());
+      each_stage(local_size(), [&](std::size_t i) { lanes[i].store(to.lanes[i].at.data()); });
     }
   };
 
@@ -142,7 +145,7 @@ class FunctionProblem final : public SpanProblem<Real> {
       if constexpr (!undamped) v.store(equation.velocities);
     };
     Verdict verdict = Verdict::proceed;
-    while (verdict == Verdict::proceed) {
+    do {
       equation.count_sweep();
       const auto disagreements = lane_disagreements.load(std::memory_order_relaxed);
       calls_.values(t, y.lanes.data(), v.lanes.data(), f.lanes.data(), Extent);
@@ -151,9 +154,9 @@ class FunctionProblem final : public SpanProblem<Real> {
         if (branches_matter(equation)) f.load(equation.forces);
       }
       const auto sums = sweep_lanes<Width, Change::sum_count>(
-          Extent, FixedCount<most_stages>(), [&](auto& e) { equation.update(e, !undamped, f, y, v); });
+          local_size(), FixedCount<most_stages>(), [&](auto& e) { equation.update(e, !undamped, f, y, v); });
       verdict = convergence.judge(Change::of_sums(sums, 1.0 / (most_stages * Extent)));
-    }
+    } while (verdict == Verdict::proceed);
     store_state();
     f.store(equation.forces);
     return verdict;

@@ -34,18 +34,31 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
  public:
   static constexpr std::size_t count = Kind == Across::stages ? 8 : Width;
 
-  BasicLanes() = default;
+  BasicLanes() : BasicLanes(0.0) {}
+
+  // GCC would copy the whole in halves of a register, and the next load would wait for both.
+  BasicLanes(const BasicLanes& other) { *this = other; }
+  BasicLanes& operator=(const BasicLanes& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+#pragma GCC unroll 4
+    for (std::size_t p = 0; p < stored; ++p) packs_[p] = other.packs_[p];
+    return *this;
+  }
+  ~BasicLanes() = default;
+
   template <ConstantFor<double> U>
   BasicLanes(const U& constant) {
+#pragma GCC unroll 4
     for (P& pack : packs_) pack = static_cast<double>(constant) - P{};
   }
 
   static BasicLanes load(const double* from) {
     BasicLanes r;
+#pragma GCC unroll 4
     for (std::size_t p = 0; p < stored; ++p) r.packs_[p] = load_pack<Width>(from + p * Width);
     return r;
   }
   void store(double* to) const {
+#pragma GCC unroll 4
     for (std::size_t p = 0; p < stored; ++p) store_pack<Width>(to + p * Width, packs_[p]);
   }
 
@@ -103,12 +116,10 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
     return by_pack([](P u) { return pack_sqrt<Width>(u); }, x);
   }
   friend BasicLanes sin(const BasicLanes& x) {
-    if (x.is_huge_angle()) return by_lane([](double u) { return std::sin(u); }, x);
-    return by_pack([](P u) { return pack_sin<Width>(u, 0); }, x);
+    return x.wave(0, [](double u) { return std::sin(u); });
   }
   friend BasicLanes cos(const BasicLanes& x) {
-    if (x.is_huge_angle()) return by_lane([](double u) { return std::cos(u); }, x);
-    return by_pack([](P u) { return pack_sin<Width>(u, 1); }, x);
+    return x.wave(1, [](double u) { return std::cos(u); });
   }
 
   static BasicLanes power(const BasicLanes& x, double p) {
@@ -190,9 +201,17 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   bool all_within(double low, double high) const {
     return (where(std::less_equal<>(), low, *this) & where(std::less_equal<>(), *this, high)) == every_lane;
   }
-  bool is_huge_angle() const { return !all_within(-largest_pack_angle, largest_pack_angle); }
+  
+  // The usual way comes first and is taken in any case, so that the compiler can lift a function of time out of
+  // the iteration.
+  template <class Function>
+  BasicLanes wave(int quarter_turns, Function of_huge_angle) const {
+    BasicLanes usual = by_pack([=](P u) { return pack_sin<Width>(u, quarter_turns); }, *this);
+    if (!all_within(-largest_pack_angle, largest_pack_angle)) [[unlikely]] usual = by_lane(of_huge_angle, *this);
+    return usual;
+  }
 
-  P packs_[stored]{};
+  P packs_[stored];
 };
 
 using Lanes = BasicLanes<native_width>;

@@ -41,11 +41,15 @@ struct LanesElement : Element<double, 1, Sums> {
   static void write(Number& to, const Number& x) { to = x; }
 };
 
-template <std::size_t Width, std::size_t Sums, class Count, class Formula>
-std::array<double, Sums> sweep_lanes(std::size_t size, Count count, const Formula& formula) {
+// A FixedCount for `size` unrolls the loop.
+template <std::size_t Width, std::size_t Sums, class Size, class Count, class Formula>
+std::array<double, Sums> sweep_lanes(Size size, Count count, const Formula& formula) {
   LanesElement<Width, Sums, Count> e{{}, count};
-  for (; e.index < size; ++e.index) formula(e);
-  for (std::size_t k = 0; k != Sums; ++k) {
+  each_stage(size, [&](std::size_t i) {
+    e.index = i;
+    formula(e);
+  });
+for (std::size_t k = 0; k != Sums; ++k) {
     if (e.used[k]) e.sums[k] += StageLanes<Width, Count>{e.lane_sums[k], count}.sum();
   }
   return e.sums;

@@ -59,7 +59,7 @@ struct alignas(64) Column {
   static Column of(std::size_t count, Entry entry) {
     Column column;
     for (std::size_t i = 0; i < most_stages; ++i)
-      column.at[i] = i < count ? static_cast<Real>(entry(i)) : column.at[count - 1];
+      column.at[i] = i == 0 || i < count ? static_cast<Real>(entry(i)) : column.at[i - 1];
     return column;
   }
 

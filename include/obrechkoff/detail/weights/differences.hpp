@@ -11,7 +11,8 @@ namespace obrechkoff::detail {
 template <class Real>
 struct DifferenceWeights {
   static constexpr std::size_t pairs = 5;
-  static constexpr double spacing = 1.0 / 16;  // In steps.
+  // In steps. Here the truncation errors reach the method's own; half of it would raise the noise twentyfold.
+  static constexpr double spacing = 1.0 / 8;
   static constexpr double reach = pairs * spacing;
 
   // With x = (j + 1) * spacing, the r-th derivative of g at 0 is the sum over j of of_order[r - 1][j] times

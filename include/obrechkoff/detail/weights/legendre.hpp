@@ -41,19 +41,18 @@ std::array<Real, N> legendre_slopes(const std::array<Real, N>& p) {
 
 // Takes coefficients to values at the points. It only makes first guesses, so it spares the divisions.
 template <class Real>
-StageMatrix<Real> legendre_matrix(const Column<Real>& points, std::size_t count) {
-  StageMatrix<Real> p;
-  p[0].at.fill(Real(1));
-  p[1] = points.mapped(Real(-1), Real(2));
-  constexpr std::array<double, most_stages - 1> ratios{0,       1.0 / 2, 2.0 / 3, 3.0 / 4,
-                                                       4.0 / 5, 5.0 / 6, 6.0 / 7};
-  for (std::size_t k = 1; k + 1 < count; ++k) {
-    for (std::size_t i = 0; i < points.at.size(); ++i) {
-      const Real product = p[1][i] * p[k][i];
-      p[k + 1].at[i] = product + ratios[k] * (product - p[k - 1][i]);
-    }
+void fill_legendre_matrix(const Column<Real>& points, StageMatrix<Real>& p) {
+  for (std::size_t i = 0; i < most_stages; ++i) {
+    p[0].at[i] = 1;
+    p[1].at[i] = 2 * points[i] - 1;
   }
-  return p;
+  each_stage(FixedCount<most_stages - 2>(), [&](std::size_t k) {
+    const double ratio = static_cast<double>(k + 1) / static_cast<double>(k + 2);
+    for (std::size_t i = 0; i < most_stages; ++i) {
+      const Real product = p[1][i] * p[k + 1][i];
+      p[k + 2].at[i] = product + ratio * (product - p[k][i]);
+    }
+  });
 }
 
 }  // namespace obrechkoff::detail

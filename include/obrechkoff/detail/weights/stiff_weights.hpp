@@ -68,7 +68,7 @@ struct StiffWeights {
                          t.rounded(t.product(Probes<double>::integrals(t.stages), t.to_legendre)),
                          static_cast<double>(t.polynomial.derivatives(0)[0])};
     for (std::size_t j = 0; j < t.stages / 2; ++j) weights.eigenvalues[j] = std::complex<double>((*roots)[j]);
-    weights.shapes = legendre_matrix(weights.nodes, t.stages);
+    fill_legendre_matrix(weights.nodes, weights.shapes);
     const auto slope = t.rounded(t.product(t.product(t.to_legendre, inverted), inverted)[0]);
     const StageValues<double> top(t.stages, [&](std::size_t i) { return weights.shapes[t.stages - 1][i]; });
     weights.to_slope = slope.mapped(0, dot(weights.to_end, top) / dot(slope, top));

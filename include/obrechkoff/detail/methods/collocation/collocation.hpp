@@ -119,8 +119,8 @@ class Collocation : public Stepper<Space> {
   }
 
   // The leg's stages, for the guide's Legendre coefficients.
-  static StageMatrix<Real> guide_matrix(const Leg& leg, const Column<Real>& nodes) {
-    return legendre_matrix(nodes.mapped(leg.guide_start, leg.guide_length), leg.scheme.stages);
+  static void fill_guide_matrix(const Leg& leg, const Column<Real>& nodes, StageMatrix<Real>& matrix) {
+    fill_legendre_matrix(nodes.mapped(leg.guide_start, leg.guide_length), matrix);
   }
 
   // The times of the probes.

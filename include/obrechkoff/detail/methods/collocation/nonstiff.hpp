@@ -41,6 +41,10 @@ class NonstiffCollocation final : public Collocation<Space> {
     if (!continued) preconditioning_ = {};
   }
 
+  // For the two-step method, whose formulas will take few of the steps to come.
+  void stand_in(bool for_long) { stands_in_ = for_long; }
+  [[nodiscard]] bool stands_in() const { return stands_in_; }
+
   Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
     const PaceRule rule{
         .mass = 1,
@@ -125,7 +129,7 @@ class NonstiffCollocation final : public Collocation<Space> {
     constexpr double tolerance_for_order_16 = 1e-10;  // Where both take as many calls of f.
     const Settings<Real>& settings = context_.settings;
     Scheme scheme = settings.scheme();
-    if (settings.order == 0 && settings.adaptive() && !starts_two_step_ &&
+    if (settings.order == 0 && settings.adaptive() && (!starts_two_step_ || stands_in_) &&
         (context_.space.interleaved() || settings.rtol <= tolerance_for_order_16)) {
       scheme.stages = most_stages;
     }
@@ -188,7 +192,7 @@ class NonstiffCollocation final : public Collocation<Space> {
     weights.prepare(h_, std::max(length(h_), context_.horizon()), fixed_step_floor);
     // Equal steps share their matrix. Only a guess depends on it, so the first node may stand for all.
     if (const std::array key{leg.guide_start, leg.guide_length, rule_->nodes[0]}; key != guide_key_) {
-      guide_ = Base::guide_matrix(leg, rule_->nodes);
+      Base::fill_guide_matrix(leg, rule_->nodes, guide_);
       guide_key_ = key;
     }
     const StageMatrix<Real>& guide = guide_;
@@ -339,6 +343,7 @@ class NonstiffCollocation final : public Collocation<Space> {
   Vector end_force_;
   std::optional<Vector> spare_force_;
   bool starts_two_step_;
+  bool stands_in_ = false;
   RuleCache<Real, NonstiffWeights<Real>> rules_;
   Convergence convergence_;
   Preconditioning preconditioning_;

@@ -30,6 +30,7 @@ class TwoStep final : public Stepper<Space> {
     convergence_.forget_rate();
     if (continued) return;
     radius_.forget();
+    starter_.stand_in(false);
     stability_ = {};
     preconditioning_ = {};
     warned_of_derivatives_ = false;
@@ -68,7 +69,7 @@ class TwoStep final : public Stepper<Space> {
     return factor >= grow_from && equal_steps_ >= steps_to_settle ? std::min(factor, history_growth) : 1;
   }
 
-  [[nodiscard]] int order() const override { return starter_.order(); }
+  [[nodiscard]] int order() const override { return hand_over_.trial_is_collocation ? starter_.order() : Scheme().order(); }
 
   Attempt attempt(const Step<Real>& step) override {
     const bool adaptive = context_.settings.adaptive();
@@ -89,7 +90,8 @@ class TwoStep final : public Stepper<Space> {
       const bool short_step = stability_.phase(length(step.h)) < short_phase;
       const bool noisy =
           adaptive && short_step && !rough && result.error > steering_error && equation_.error_is_noise();
-      if (rough || noisy) hand_over_.back_off();
+      if (adaptive && result.failure == Failure::none && result.error <= 1) starter_.stand_in(equation_.drowns_tolerance());
+      if (rough || noisy || starter_.stands_in()) hand_over_.back_off();
       if (noisy) return {Failure::unstable};
       if (!lacks_derivatives) return result;
       hand_over_.trial_is_collocation = true;

@@ -126,17 +126,20 @@ class TwoStepEquation final : public Equation<Space> {
     return root(sums_[highest]) / (cube * cube) * context_.weights.tightening(size());
   }
 
-  // The predictor's error is 48 times the corrector's. Its large weights amplify the rounding errors of the
-  // towers, and an estimate that believed them would shrink the step without end.
   [[nodiscard]] double error() const {
-    const double noise = (history_.builder.exact() ? 2e4 : 2e6) * epsilon<Real>() * root(sums_[second]);
+    const double noise = noise_of_miss();
     const double found = root(sums_[miss]);
     if (!context_.settings.adaptive())
-      return found > 0 ? (found > 10 * noise ? 1 : 1e-3) * found / (48 * size()) : 0;
-    // Where the floor rules, the ratio is squared, so that mere noise lets the step grow.
-    const double allowed = 48 / context_.weights.tightening(size());
-    const double ratio = found / (allowed + noise);
-    return ratio * (allowed + noise * std::min(1.0, ratio)) / (allowed + noise);
+      return found > 0 ? (found > 10 * noise ? 1 : 1e-3) * found / (miss_per_error * size()) : 0;
+    // Below the noise it falls as a square, so that mere noise lets the step grow.
+    return found / (allowed_miss() + noise) * (found < noise ? found / noise : 1);
+  }
+
+  // Whether differences are too noisy for the tolerance. Long before their noise fails a step, it keeps the
+  // steps from growing.
+  [[nodiscard]] bool drowns_tolerance() const {
+    constexpr double bearable_share = 0.1;
+    return !history_.builder.exact() && noise_of_miss() > bearable_share * allowed_miss();
   }
 
   // No truncation error within the stability range comes near the highest derivatives themselves.
@@ -179,6 +182,18 @@ class TwoStepEquation final : public Equation<Space> {
 
  private:
   enum Sum : std::size_t { change, miss, second, highest, extent, sum_count = extent + 2 };
+
+  static constexpr double miss_per_error = 48;  // The predictor's error over the corrector's.
+
+  [[nodiscard]] double allowed_miss() const { return miss_per_error / context_.weights.tightening(size()); }
+
+  // The predictor's large weights amplify the rounding errors of the towers, and an estimate that believed
+  // them would shrink the step without end.
+  [[nodiscard]] double noise_of_miss() const {
+    constexpr double of_exact_towers = 2e4, of_differences = 2e5;
+    return (history_.builder.exact() ? of_exact_towers : of_differences) * epsilon<Real>() *
+           root(sums_[second]);
+  }
 
   template <class Element, class Value>
   std::pair<Value, Value> place(Element& e, const Value& s, const Value& u) {
