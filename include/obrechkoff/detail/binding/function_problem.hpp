@@ -116,14 +116,17 @@ class FunctionProblem final : public SpanProblem<Real> {
   }
 
   // Loops are unrolled where the registers can hold the stages.
-  static auto local_size() { return std::conditional_t<(Extent <= 4), FixedCount<Extent>, std::size_t>(FixedCount<Extent>()); }
+  static auto local_size() {
+    return std::conditional_t<(Extent <= 4), FixedCount<Extent>, std::size_t>(FixedCount<Extent>());
+  }
 
   template <std::size_t Width>
   struct LocalStages {
     std::array<BasicLanes<Width>, Extent> lanes;
 
     void load(const Stages& from) {
-      each_stage(local_size(), [&](std::size_t i) { lanes[i] = BasicLanes<Width>::load(from.lanes[i].at.data()); });
+      each_stage(local_size(),
+                 [&](std::size_t i) { lanes[i] = BasicLanes<Width>::load(from.lanes[i].at.data()); });
     }
     void store(Stages& to) const {
       each_stage(local_size(), [&](std::size_t i) { lanes[i].store(to.lanes[i].at.data()); });

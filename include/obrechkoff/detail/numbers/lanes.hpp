@@ -201,13 +201,14 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   bool all_within(double low, double high) const {
     return (where(std::less_equal<>(), low, *this) & where(std::less_equal<>(), *this, high)) == every_lane;
   }
-  
-  // The usual way comes first and is taken in any case, so that the compiler can lift a function of time out of
-  // the iteration.
+
+  // The usual way comes first and is taken in any case, so that the compiler can lift a function of time out
+  // of the iteration.
   template <class Function>
   BasicLanes wave(int quarter_turns, Function of_huge_angle) const {
     BasicLanes usual = by_pack([=](P u) { return pack_sin<Width>(u, quarter_turns); }, *this);
-    if (!all_within(-largest_pack_angle, largest_pack_angle)) [[unlikely]] usual = by_lane(of_huge_angle, *this);
+    if (!all_within(-largest_pack_angle, largest_pack_angle)) [[unlikely]]
+      usual = by_lane(of_huge_angle, *this);
     return usual;
   }
 

@@ -49,7 +49,7 @@ std::array<double, Sums> sweep_lanes(Size size, Count count, const Formula& form
     e.index = i;
     formula(e);
   });
-for (std::size_t k = 0; k != Sums; ++k) {
+  for (std::size_t k = 0; k != Sums; ++k) {
     if (e.used[k]) e.sums[k] += StageLanes<Width, Count>{e.lane_sums[k], count}.sum();
   }
   return e.sums;

@@ -69,7 +69,9 @@ class TwoStep final : public Stepper<Space> {
     return factor >= grow_from && equal_steps_ >= steps_to_settle ? std::min(factor, history_growth) : 1;
   }
 
-  [[nodiscard]] int order() const override { return hand_over_.trial_is_collocation ? starter_.order() : Scheme().order(); }
+  [[nodiscard]] int order() const override {
+    return hand_over_.trial_is_collocation ? starter_.order() : Scheme().order();
+  }
 
   Attempt attempt(const Step<Real>& step) override {
     const bool adaptive = context_.settings.adaptive();
@@ -90,7 +92,8 @@ class TwoStep final : public Stepper<Space> {
       const bool short_step = stability_.phase(length(step.h)) < short_phase;
       const bool noisy =
           adaptive && short_step && !rough && result.error > steering_error && equation_.error_is_noise();
-      if (adaptive && result.failure == Failure::none && result.error <= 1) starter_.stand_in(equation_.drowns_tolerance());
+      if (adaptive && result.failure == Failure::none && result.error <= 1)
+        starter_.stand_in(equation_.drowns_tolerance());
       if (rough || noisy || starter_.stands_in()) hand_over_.back_off();
       if (noisy) return {Failure::unstable};
       if (!lacks_derivatives) return result;
