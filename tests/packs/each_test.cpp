@@ -10,8 +10,11 @@
 namespace obrechkoff {
 namespace {
 
+using std::max, std::min;
+
 // f, then d_2 ... d_7, each for all components.
 using Tower = std::vector<double>;
+
 constexpr double now = 0.3, step = 0.25;
 constexpr std::size_t threaded = 40'003;
 
