@@ -157,7 +157,9 @@ TEST_P(Adaptive, LooseTolerancesKeepAnOrbit) {
 
 TEST_P(Adaptive, PleiadesReachThePublishedState) {
   const Case problem = pleiades();
-  Solver solver = problem.solver(tolerance(GetParam() == Method::collocation ? 1e-12 : 1e-13));
+  Options<double> options = tolerance(GetParam() == Method::collocation ? 1e-12 : 1e-13);
+  options.order = 12;  // In lanes, the default spends more points to save sweeps.
+  Solver solver = problem.solver(options);
   solver.evolve(3);
   EXPECT_LT(distance(solver.position(), problem.position), 1e-10);
   if (GetParam() == Method::collocation) {

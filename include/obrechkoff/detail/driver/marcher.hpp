@@ -164,6 +164,8 @@ class Marcher {
   static constexpr double far_beyond = 10;
   static constexpr double much_shorter = 0.7;
   static constexpr double ample_factor = 1.5;
+  static constexpr double ample_error =
+      0.003;  // What the iteration may leave, which says nothing about the step.
 
   // Products with a step must stay in range.
   static constexpr double shortest_step = 1e-250;
@@ -238,7 +240,8 @@ class Marcher {
     const Real next = size * stepper->growth(retried ? std::min(factor, 1.0) : factor);
     // A step that was cut short says little about how long the next may be.
     const bool cut_short = step.end.residue == 0 && size < much_shorter * wanted_;
-    wanted_ = cut_short && factor > ample_factor ? std::max(next, wanted_) : next;
+    wanted_ =
+        cut_short && (factor > ample_factor || attempt.error < ample_error) ? std::max(next, wanted_) : next;
     if (wanted_ > 1 / shortest_step) wanted_ = 1 / shortest_step;
   }
 

@@ -134,7 +134,7 @@ class Collocation : public Stepper<Space> {
   Attempt judge(const Leg& leg, const State<Space>& from, const State<Space>& to) {
     const Estimate found = estimate(leg, from, to);
     if (found.failure != Failure::none) return {found.failure};
-    constexpr double smooth_margin = 4;         // Truncation errors need not rise far above the noise.
+    constexpr double smooth_margin = 2;         // Truncation errors need not rise far above the noise.
     constexpr double telling_roughness = 0.01;  // In tolerances.
     double floor = 0;
     if (floor_.may_explain(found)) {

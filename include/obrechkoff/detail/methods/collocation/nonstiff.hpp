@@ -45,6 +45,12 @@ class NonstiffCollocation final : public Collocation<Space> {
   void stand_in(bool for_long) { stands_in_ = for_long; }
   [[nodiscard]] bool stands_in() const { return stands_in_; }
 
+  // Of h^2 f, in the norm of the error weights; see RoundingNoise.
+  double noise_in(const typename RoundingNoise<Space>::Place& place, double enough) {
+    return this->noise_.measure(place, enough,
+                                [&](const Vector& x) { return size_of_force(x, place.h * place.h); });
+  }
+
   Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
     const PaceRule rule{
         .mass = 1,
@@ -176,13 +182,14 @@ class NonstiffCollocation final : public Collocation<Space> {
     if (!(least.norm < loudest * least.size)) return false;
     const Change last = equation_.improve();
     const double enough = last.norm / RoundingNoise<Space>::margin;
-    return this->noise_.measure({leg.step.start, h_, from_->y, from_->v}, enough,
-                                [&](const Vector& x) { return error_by(x); }) >= enough;
+    return noise_in({leg.step.start, h_, from_->y, from_->v}, enough) >= enough;
   }
 
-  double error_by(const Vector& noise) override {
+  double error_by(const Vector& noise) override { return size_of_force(noise, h_squared_); }
+
+  double size_of_force(const Vector& f, const Real& h_squared) {
     return root(context_.space.template sweep<1>(
-        [&](auto& e) { e.add_square(0, e.get(noise) * e.get(context_.weights.vector()) * h_squared_); })[0]);
+        [&](auto& e) { e.add_square(0, e.get(f) * e.get(context_.weights.vector()) * h_squared); })[0]);
   }
 
   [[nodiscard]] bool halves_are_cheap() const override { return true; }

@@ -51,11 +51,10 @@ class TowerBuilder {
     if (!stencil_) stencil_.emplace(context_.space);
     context_.force(t, tower.d[0], tower.d[0], stencil_->centre);
     // Along the Taylor polynomial of degree 1, 3 or 5, f has the right derivatives up to that order.
-    if (!refine) {
-      differentiate<1>(t, tower, 1);
-      differentiate<3>(t, tower, 2);
-    }
-    differentiate<5>(t, tower, refine ? 1 : 4);
+    // A stale derivative only spoils the one two orders up, so refining leaves d_7 alone a little behind.
+    if (!refine) differentiate<1>(t, tower);
+    differentiate<3>(t, tower);
+    differentiate<5>(t, tower);
   }
 
  private:
@@ -74,9 +73,9 @@ class TowerBuilder {
     Stages f_ahead;
   };
 
-  // Sets d_2, and the derivatives of f from order `lowest` to Degree.
+  // Sets d_2, and the three highest derivatives that the polynomial of this degree gives.
   template <std::size_t Degree>
-  void differentiate(const Real& t, Tower<Space>& tower, std::size_t lowest) {
+  void differentiate(const Real& t, Tower<Space>& tower) {
     Stencil& s = *stencil_;
     auto& d = tower.d;
     const Real h_squared = tower.scale * tower.scale;
@@ -119,7 +118,7 @@ class TowerBuilder {
       });
       e.set(d[2], centre * h_squared);
       each_stage(FixedCount<Degree + 1>(), [&](std::size_t order) {
-        if (order == 0 || order < lowest) return;
+        if (order == 0 || order + 2 < Degree) return;
         const auto& weights = s.weights.of_order[order - 1];
         Value sum = parts[order % 2][0] * weights[0];
         for (std::size_t j = 1; j < pairs; ++j) sum = sum + parts[order % 2][j] * weights[j];

@@ -84,7 +84,10 @@ class TwoStep final : public Stepper<Space> {
     hand_over_.trial_is_collocation = !suits_formulas(step);
     if (!hand_over_.trial_is_collocation) {
       const Attempt result = attempt_formulas(step);
-      lacks_derivatives = result.failure == Failure::not_finite;
+      // Differences read f beyond the step, where it may be refused. A fixed step has no other way to go on.
+      lacks_derivatives =
+          result.failure == Failure::not_finite ||
+          (result.failure == Failure::force_refused && !adaptive && !history_.builder.exact());
       // Interpolation across a jump of f would spread it over the steps that follow.
       const bool rough = adaptive && (result.error > rough_error || ++failures_ > smooth_failures);
       if (lacks_derivatives) hand_over_.drop_history(2);
@@ -92,8 +95,8 @@ class TwoStep final : public Stepper<Space> {
       const bool short_step = stability_.phase(length(step.h)) < short_phase;
       const bool noisy =
           adaptive && short_step && !rough && result.error > steering_error && equation_.error_is_noise();
-      if (adaptive && result.failure == Failure::none && result.error <= 1)
-        starter_.stand_in(equation_.drowns_tolerance());
+      if (adaptive && !history_.builder.exact() && result.failure == Failure::none && result.error <= 1)
+        starter_.stand_in(noise_drowns_tolerance(step));
       if (rough || noisy || starter_.stands_in()) hand_over_.back_off();
       if (noisy) return {Failure::unstable};
       if (!lacks_derivatives) return result;
@@ -173,7 +176,7 @@ class TwoStep final : public Stepper<Space> {
 
   // Differences read f behind the older tower, and a step that has doubled reads twice as far.
   [[nodiscard]] bool can_adopt() const {
-    constexpr double furthest = 1.05 * history_growth;
+    const double furthest = context_.settings.adaptive() ? 1.05 * history_growth : 1;
     return hand_over_.can_adopt((1 + furthest * history_.builder.reach()) * length(last_.h));
   }
 
@@ -229,6 +232,18 @@ class TwoStep final : public Stepper<Space> {
                                  std::array<Real, 3>{-0.75, -0.5, -0.25}, equation_.scratch()));
     if (!std::isfinite(found)) return {context_.problem.explain_nan()};
     return {Failure::none, found > trusted_defect ? found : error};
+  }
+
+  // Of differences. f may be far noisier than its last digit, which is measured now and then.
+  bool noise_drowns_tolerance(const Step<Real>& step) {
+    constexpr int steps_between_samples = 8;
+    if (equation_.least_noise() > equation_.bearable_noise()) return true;
+    if (!hand_over_.last_was_collocation() && context_.statistics.steps % steps_between_samples != 0)
+      return false;
+    const auto scratch = equation_.scratch();
+    history_.output(Real(0), *scratch[0], *scratch[1]);
+    return starter_.noise_in({step.start, step.h, *scratch[0], *scratch[1]}, equation_.bearable_noise()) >
+           equation_.bearable_noise();
   }
 
   // An error at the end of the step bends the interpolant by this many times as much. The rounding errors of

@@ -127,7 +127,8 @@ class TwoStepEquation final : public Equation<Space> {
   }
 
   [[nodiscard]] double error() const {
-    const double noise = noise_of_miss();
+    const double noise =
+        (history_.builder.exact() ? gain_of_exact_towers : gain_of_differences) * least_noise();
     const double found = root(sums_[miss]);
     if (!context_.settings.adaptive())
       return found > 0 ? (found > 10 * noise ? 1 : 1e-3) * found / (miss_per_error * size()) : 0;
@@ -135,12 +136,13 @@ class TwoStepEquation final : public Equation<Space> {
     return found / (allowed_miss() + noise) * (found < noise ? found / noise : 1);
   }
 
-  // Whether differences are too noisy for the tolerance. Long before their noise fails a step, it keeps the
-  // steps from growing.
-  [[nodiscard]] bool drowns_tolerance() const {
-    constexpr double bearable_share = 0.1;
-    return !history_.builder.exact() && noise_of_miss() > bearable_share * allowed_miss();
+  // The noise in h^2 f, in the norm of the error weights, that differences can bear at this tolerance. Long
+  // before more would fail a step, it keeps the steps from growing.
+  [[nodiscard]] double bearable_noise() const {
+    constexpr double share = 0.3;
+    return share * allowed_miss() / gain_of_differences;
   }
+  [[nodiscard]] double least_noise() const { return epsilon<Real>() * root(sums_[second]); }
 
   // No truncation error within the stability range comes near the highest derivatives themselves.
   [[nodiscard]] bool error_is_noise() const { return sums_[miss] > 1e-6 * sums_[highest]; }
@@ -189,11 +191,8 @@ class TwoStepEquation final : public Equation<Space> {
 
   // The predictor's large weights amplify the rounding errors of the towers, and an estimate that believed
   // them would shrink the step without end.
-  [[nodiscard]] double noise_of_miss() const {
-    constexpr double of_exact_towers = 2e4, of_differences = 2e5;
-    return (history_.builder.exact() ? of_exact_towers : of_differences) * epsilon<Real>() *
-           root(sums_[second]);
-  }
+  static constexpr double gain_of_exact_towers = 2e4;
+  static constexpr double gain_of_differences = 2e5;
 
   template <class Element, class Value>
   std::pair<Value, Value> place(Element& e, const Value& s, const Value& u) {
