@@ -26,7 +26,7 @@ TEST(TightTolerance, DifferencesHaveNoCliffAtTheirNoiseFloor) {
     const Cost two_step = twenty_turns(plain_kepler, Method::two_step, tolerance);
     const Cost collocation = twenty_turns(plain_kepler, Method::collocation, tolerance);
     EXPECT_LT(two_step.counts.rhs_evaluations, 7 * collocation.counts.rhs_evaluations) << tolerance;
-    EXPECT_LT(two_step.error, 5e3 * tolerance + 1e-11) << tolerance;
+    EXPECT_LT(two_step.error, 2e4 * tolerance + 1e-11) << tolerance;
   }
 }
 

@@ -17,6 +17,8 @@ class HandOver {
 
   [[nodiscard]] bool last_was_collocation() const { return last_was_collocation_; }
 
+  [[nodiscard]] bool just_adopted() const { return just_adopted_; }  // The formulas have taken one step.
+
   void start(bool continued) {
     starter_is_current = last_was_collocation_ = true;
     if (!continued) {
@@ -46,6 +48,7 @@ class HandOver {
   }
 
   void accept(double step_length) {
+    just_adopted_ = last_was_collocation_ && !trial_is_collocation;
     last_was_collocation_ = trial_is_collocation;
     if (trial_is_collocation) {
       has_history = false;
@@ -72,6 +75,7 @@ class HandOver {
   static constexpr unsigned steps_to_regain_trust = 64;
 
   bool last_was_collocation_ = true;
+  bool just_adopted_ = false;
   int steps_to_wait_ = 1;
   int back_off_ = 1;
   unsigned formula_steps_ = 0;

@@ -48,7 +48,9 @@ class TwoStep final : public Stepper<Space> {
     if (hand_over_.last_was_collocation() && hand_over_.handed_step < length(size))
       size = hand_over_.handed_step;
     if (hand_over_.has_history) {
-      size = std::min(size, history_.reach());
+      // The differences of a longer step would read further back than f is known to be smooth.
+      const bool too_early = hand_over_.just_adopted() && !history_.builder.exact();
+      size = std::min(size, too_early ? magnitude(last_.h) : history_.reach());
     } else if (can_adopt() && size < history_growth * magnitude(last_.h)) {
       size = std::min(size, magnitude(last_.h));
     }
@@ -174,10 +176,9 @@ class TwoStep final : public Stepper<Space> {
   static constexpr double faint_amplitude = 300;     // In tolerances.
   static constexpr double largest_stable_node = 10;  // (lambda h)^2
 
-  // Differences read f behind the older tower, and a step that has doubled reads twice as far.
+  // Differences read f behind the older tower.
   [[nodiscard]] bool can_adopt() const {
-    const double furthest = context_.settings.adaptive() ? 1.05 * history_growth : 1;
-    return hand_over_.can_adopt((1 + furthest * history_.builder.reach()) * length(last_.h));
+    return hand_over_.can_adopt((1 + history_.builder.reach()) * length(last_.h));
   }
 
   [[nodiscard]] bool suits_formulas(const Step<Real>& step) const {

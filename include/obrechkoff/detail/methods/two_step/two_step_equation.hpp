@@ -136,12 +136,8 @@ class TwoStepEquation final : public Equation<Space> {
     return found / (allowed_miss() + noise) * (found < noise ? found / noise : 1);
   }
 
-  // The noise in h^2 f, in the norm of the error weights, that differences can bear at this tolerance. Long
-  // before more would fail a step, it keeps the steps from growing.
-  [[nodiscard]] double bearable_noise() const {
-    constexpr double share = 0.3;
-    return share * allowed_miss() / gain_of_differences;
-  }
+  // The noise in h^2 f, in the norm of the error weights, that differences can bear at this tolerance.
+  [[nodiscard]] double bearable_noise() const { return allowed_miss() / gain_of_differences; }
   [[nodiscard]] double least_noise() const { return epsilon<Real>() * root(sums_[second]); }
 
   // No truncation error within the stability range comes near the highest derivatives themselves.
@@ -192,7 +188,7 @@ class TwoStepEquation final : public Equation<Space> {
   // The predictor's large weights amplify the rounding errors of the towers, and an estimate that believed
   // them would shrink the step without end.
   static constexpr double gain_of_exact_towers = 2e4;
-  static constexpr double gain_of_differences = 2e5;
+  static constexpr double gain_of_differences = 8e5;
 
   template <class Element, class Value>
   std::pair<Value, Value> place(Element& e, const Value& s, const Value& u) {
