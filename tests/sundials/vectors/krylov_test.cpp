@@ -27,9 +27,10 @@ Outcome solved(Chain& chain, const Job& job) {
 class EachSolver : public testing::TestWithParam<Krylov> {
  protected:
   // The preconditioner is nearly exact, so it only pays if it gets the right gamma and delta.
-  static void expect_solved(Chain chain, int method, double until, double saving) {
+  static void expect_solved(Chain chain, int method, double until, double saving, double step = 0) {
     for (const bool products : {false, true}) {
       Job job{.method = method, .solver = GetParam(), .products = products, .until = until};
+      job.step = step;
       const Outcome bare = solved(chain, job);
       for (const int side : {SUN_PREC_LEFT, SUN_PREC_RIGHT}) {
         job.side = side;
@@ -45,7 +46,13 @@ INSTANTIATE_TEST_SUITE_P(Krylov, EachSolver,
                          testing::Values(Krylov::spgmr, Krylov::spfgmr, Krylov::spbcgs, Krylov::sptfqmr,
                                          Krylov::pcg));
 
-TEST_P(EachSolver, ServesTheTwoStepMethod) { expect_solved({}, OBR_TWO_STEP, 3, 1); }
+// Only near the limit of stability is there anything to precondition.
+TEST_P(EachSolver, ServesTheTwoStepMethod) {
+  expect_solved({.stiffness = 30}, OBR_TWO_STEP, 3, 1, 0.25);
+  Chain chain;
+  for (const int side : {SUN_PREC_NONE, SUN_PREC_LEFT, SUN_PREC_RIGHT})
+    EXPECT_LE(solved(chain, {.solver = GetParam(), .side = side, .until = 3}).steps, 20);
+}
 
 TEST_P(EachSolver, ServesStiffCollocation) { expect_solved({.stiffness = 1e4}, OBR_COLLOCATION, 0.7, 1.3); }
 

@@ -68,7 +68,11 @@ class TwoStep final : public Stepper<Space> {
       return std::min(factor, most_growth);
     }
     if (factor < shrink_below) return factor;
-    return factor >= grow_from && equal_steps_ >= steps_to_settle ? std::min(factor, history_growth) : 1;
+    if (factor >= grow_from && equal_steps_ >= steps_to_settle) return std::min(factor, history_growth);
+    // Noise in the estimate never asks for more than a little.
+    const bool creeps =
+        factor >= shrink_below * one_rung && equal_steps_ >= steps_to_creep && equation_.within_noise();
+    return creeps ? one_rung : 1;
   }
 
   [[nodiscard]] int order() const override {
@@ -160,7 +164,9 @@ class TwoStep final : public Stepper<Space> {
   // A change of step costs a tower, so small gains are let go.
   static constexpr double shrink_below = 0.9;
   static constexpr double grow_from = 1.3;
+  static constexpr double one_rung = 1.21;
   static constexpr int steps_to_settle = 2;
+  static constexpr int steps_to_creep = 8;
   static constexpr double same_step = 1e-6;
   static constexpr double history_growth = 2;    // Three towers reach two steps back.
   static constexpr double collocation_lead = 3;  // Its steps are this much longer for the same error.

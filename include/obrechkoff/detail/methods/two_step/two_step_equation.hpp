@@ -127,8 +127,7 @@ class TwoStepEquation final : public Equation<Space> {
   }
 
   [[nodiscard]] double error() const {
-    const double noise =
-        (history_.builder.exact() ? gain_of_exact_towers : gain_of_differences) * least_noise();
+    const double noise = noise_of_miss();
     const double found = root(sums_[miss]);
     if (!context_.settings.adaptive())
       return found > 0 ? (found > 10 * noise ? 1 : 1e-3) * found / (miss_per_error * size()) : 0;
@@ -139,6 +138,8 @@ class TwoStepEquation final : public Equation<Space> {
   // The noise in h^2 f, in the norm of the error weights, that differences can bear at this tolerance.
   [[nodiscard]] double bearable_noise() const { return allowed_miss() / gain_of_differences; }
   [[nodiscard]] double least_noise() const { return epsilon<Real>() * root(sums_[second]); }
+
+  [[nodiscard]] bool within_noise() const { return root(sums_[miss]) < noise_of_miss(); }
 
   // No truncation error within the stability range comes near the highest derivatives themselves.
   [[nodiscard]] bool error_is_noise() const { return sums_[miss] > 1e-6 * sums_[highest]; }
@@ -187,8 +188,12 @@ class TwoStepEquation final : public Equation<Space> {
 
   // The predictor's large weights amplify the rounding errors of the towers, and an estimate that believed
   // them would shrink the step without end.
-  static constexpr double gain_of_exact_towers = 2e4;
+  static constexpr double gain_of_exact_towers = 3e4;
   static constexpr double gain_of_differences = 8e5;
+
+  [[nodiscard]] double noise_of_miss() const {
+    return (history_.builder.exact() ? gain_of_exact_towers : gain_of_differences) * least_noise();
+  }
 
   template <class Element, class Value>
   std::pair<Value, Value> place(Element& e, const Value& s, const Value& u) {
