@@ -126,23 +126,29 @@ TEST(Each, ChoosesLaneByLaneAwayFromAKink) {
       {21});
 }
 
-TEST(Each, SumsIntoOnePlaceAndWithinAnotherLoop) {
+TEST(Each, SumsIntoOnePlace) {
+  const std::vector<double> loads(21, 0.25);
   expect_as_on_spans(
-      [](auto /*t*/, auto y, auto ypp) { each(y, 1, y.size(), [&](auto i) { ypp[0] += y[i] * y[i]; }); },
-      {21});
-  expect_as_on_spans(
-      [](auto /*t*/, auto y, auto ypp) {
-        each(y, 0, y.size(), [&](auto /*i*/) { ypp[1] += y[0]; });
-        each(y, 0, y.size(),
-             [&](auto /*i*/) { each(y, 0, y.size(), [&](auto j) { ypp[j] -= 0.1 * y[j]; }); });
+      [&](auto /*t*/, auto y, auto ypp) {
+        each(y, 1, y.size(), [&](auto i) {
+          ypp[0] += y[i] * y[i];
+          ypp[2] -= at(loads, i);
+        });
       },
       {21});
   expect_as_on_spans(
-      [](auto /*t*/, auto y, auto ypp) {
-        each(y, 0, y.size(),
-             [&](auto /*i*/) { each(y, 0, y.size(), [&](auto j) { ypp[j] -= 0.1 * y[j]; }); });
-      },
-      {21});
+      [](auto /*t*/, auto y, auto ypp) { each(y, 0, y.size(), [&](auto /*i*/) { ypp[1] += y[0]; }); }, {21});
+}
+
+TEST(Each, MayStandWithinAnotherLoop) {
+  expect_as_on_spans([](auto /*t*/, auto y, auto ypp) {
+    each(y, 0, y.size(), [&](auto i) {
+      each(y, 0, 3, [&](auto j) {
+        ypp[j] -= 1e-5 * y[0] * y[j];
+        ypp[i] += y[1];
+      });
+    });
+  });
 }
 
 TEST(Each, PassesOnAnExceptionFromAThread) {

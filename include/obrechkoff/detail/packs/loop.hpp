@@ -55,10 +55,15 @@ class Loops {
   }
 
  private:
-  // The lanes of a loop within a loop would be paired with those of the outer one, so it takes no packs.
+  // The lanes of a loop within a loop would be paired with those of the outer one, so it takes no packs. Nor
+  // are its places any thread's own.
   template <class Body>
   [[gnu::noinline]] void run_here(std::size_t begin, std::size_t end, bool has_company, const Body& body) {
     const Visit visit(*this, has_company);
+    if (!visit.outermost && loop_thread.has_company) {
+      loop_thread.trespassed = true;
+      return;
+    }
     const bool packs = packs_ && visit.outermost;
     try {
       at_best_width([begin, end, packs, &body](auto width) {

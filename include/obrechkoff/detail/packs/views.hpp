@@ -98,9 +98,9 @@ class ResultView {
         // Such a term would be added once for a whole pack.
         if (I::width == 1 && loop_thread.in_pack) components_disagree = true;
         update(x, combine);
-      } else if constexpr (Terms == 1) {
+      } else if constexpr (is_lanes<X>) {
         update(x.sum(), combine);
-      } else if constexpr (!is_lanes<X>) {  // Constants have no higher coefficients.
+      } else {
         Number total;
         for (std::size_t k = Terms - kept; k < Terms; ++k) total[k] = x[k].sum();
         update(total, combine);
