@@ -103,7 +103,7 @@ class TwoStep final : public Stepper<Space> {
           adaptive && short_step && !rough && result.error > steering_error && equation_.error_is_noise();
       if (adaptive && !history_.builder.exact() && result.failure == Failure::none && result.error <= 1)
         starter_.stand_in(noise_drowns_tolerance(step));
-      if (rough || noisy || starter_.stands_in()) hand_over_.back_off();
+      if (rough || noisy || (adaptive && starter_.stands_in())) hand_over_.back_off();
       if (noisy) return {Failure::unstable};
       if (!lacks_derivatives) return result;
       hand_over_.trial_is_collocation = true;
