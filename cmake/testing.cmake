@@ -33,6 +33,8 @@ function(obrechkoff_add_test name)
   target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests" "${PROJECT_SOURCE_DIR}/src")
   target_compile_definitions(${name} PRIVATE OBRECHKOFF_SHARED_DIR="${OBRECHKOFF_SHARED_DIR}")
   target_link_libraries(${name} PRIVATE GTest::gtest_main GTest::gmock ${arg_LIBRARIES})
+  # The time goes into the library and its engine, and optimising assertions takes longer than running them.
+  target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES ${obrechkoff_test_properties})
 endfunction()
 
