@@ -70,7 +70,15 @@ using Solar = FewBodies<6, 3>;
 void along_row(const auto& before, auto y, const auto& after, auto ypp, auto site) {
   const std::size_t last = y.size() - 1;
   ypp[0] = site(before, y[0], y[1]);
-  obrechkoff::each(y, 1, last, [&](auto i) { ypp[i] = site(y[i - 1], y[i], y[i + 1]); });
+  const auto at = [&](auto i) { ypp[i] = site(y[i - 1], y[i], y[i + 1]); };
+  // A plain function gets spans, and must bring its own threads.
+  constexpr bool plain = requires { y.data(); };
+  if (plain && last > 50'000) {
+#pragma omp parallel for
+    for (std::size_t i = 1; i < last; ++i) at(i);
+  } else {
+    obrechkoff::each(y, 1, last, at);
+  }
   ypp[last] = site(y[last - 1], y[last], after);
 }
 

@@ -24,7 +24,14 @@ auto packed(F f) {
 template <class State, class Body>
 void each(const State& y, std::size_t begin, std::size_t end, const Body& body, std::size_t cost = 1) {
   if constexpr (requires { typename State::element_type; }) {
-    for (std::size_t i = begin; i < end; ++i) body(i);
+    const auto loop = [&] {
+      for (std::size_t i = begin; i < end; ++i) body(i);
+    };
+    if constexpr (detail::is_lanes<typename State::value_type>) {
+      detail::stay_at_width<State::value_type::width>(loop);
+    } else {
+      loop();
+    }
   } else {
     y.each(begin, end, cost, body);
   }

@@ -35,13 +35,14 @@ class NBody : public Packed {
     } else {
       attract_in_rounds(y, ypp);
     }
-    each(
-        y, massive, y.size() / Dimensions,
-        [&](auto i) {
-          const auto sum = attraction(y, i, {0, massive}, [](std::size_t, const auto&) {});
-          each_axis([&](std::size_t k) { ypp[Dimensions * i + k] = sum[k]; });
-        },
-        cost_of_pair * massive);
+    const std::size_t bodies = y.size() / Dimensions;
+    if ((bodies - massive) * massive < least_threaded_pairs) {
+      attract_particles(y, ypp, {massive, bodies});
+    } else {
+#pragma omp parallel for schedule(static)
+      for (std::size_t first = massive; first < bodies; first += batch)
+        attract_particles(y, ypp, {first, std::min(bodies, first + batch)});
+    }
   }
 
  private:
@@ -49,7 +50,8 @@ class NBody : public Packed {
   // by one; the pairs within it come from a list.
   static constexpr std::size_t group = 8;
   static constexpr std::size_t least_threaded_masses = 128;
-  static constexpr std::size_t cost_of_pair = 4;
+  static constexpr std::size_t least_threaded_pairs = 8192;
+  static constexpr std::size_t batch = 8 * group;  // Of particles, for one thread.
 
   struct Block {
     std::size_t begin;
@@ -111,6 +113,14 @@ class NBody : public Packed {
       react(j, pull);
     }
     return sum;
+  }
+
+  template <class Positions, class Accelerations>
+  void attract_particles(const Positions& y, const Accelerations& ypp, Block particles) const {
+    each(y, particles.begin, particles.end, [&](auto i) {
+      const auto sum = attraction(y, i, {0, gm_.size()}, [](std::size_t, const auto&) {});
+      each_axis([&](std::size_t k) { ypp[Dimensions * i + k] = sum[k]; });
+    });
   }
 
   template <class Positions, class Accelerations>

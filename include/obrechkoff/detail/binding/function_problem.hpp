@@ -62,9 +62,8 @@ class FunctionProblem final : public SpanProblem<Real> {
     return false;
   }();
 
-  // Lanes take more of the cache than a vector for each stage, and leave the sweeps unthreaded. A packed
-  // force has SIMD without them.
-  static constexpr std::size_t most_interleaved = Calls::packed ? 256 : 4096;
+  // Lanes take more of the cache than a vector for each stage, and leave the sweeps unthreaded.
+  static constexpr std::size_t most_interleaved = 4096;
   static constexpr std::size_t most_inlined = 32;
 
  public:

@@ -76,4 +76,17 @@ auto at_best_width(const Work& work) {
 
 #endif
 
+// For work within work of this width. The body of an OpenMP region is a function of its own, and would fall
+// back to the native instructions.
+template <std::size_t Width, class Work>
+void stay_at_width(const Work& work) {
+  if constexpr (Width == native_width) {
+    work();
+  } else {
+    at_best_width([&](auto width) {
+      if constexpr (width == Width) work();
+    });
+  }
+}
+
 }  // namespace obrechkoff::detail

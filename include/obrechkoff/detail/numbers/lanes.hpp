@@ -32,6 +32,7 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   using P = Pack<Width>;
 
  public:
+  static constexpr std::size_t width = Width;
   static constexpr std::size_t count = Kind == Across::stages ? 8 : Width;
 
   BasicLanes() : BasicLanes(0.0) {}
