@@ -12,12 +12,6 @@
 
 namespace obrechkoff::detail {
 
-// Part of a formula.
-template <class Element, class Value>
-auto positive_part(Element& e, const Value& x) {
-  return (x + e.abs(x)) * 0.5;
-}
-
 class StiffStages final : private ResidualSystem {
  public:
   using Stages = NVectorSpace::Stages;

@@ -66,6 +66,18 @@ TEST(KnownFaults, EveryGrazingContactIsARoot) {
   EXPECT_TRUE(ends_at(result, -0.533432, six_decimals));
 }
 
+// No step crosses the wall here, but the differences of f reach beyond their step.
+TEST(KnownFaults, StepsNextToAWallKeepTheEnergy) {
+  const Options options{.rtol = 1e-11, .atol = 1e-14};
+  for (int k = 0; k < 60; ++k) {
+    const double stiffness = std::pow(10.0, 5 + k % 5), gap = 0.3 + 0.005 * k;
+    const Result result = run(wall(stiffness, gap), two_step, 10, options);
+    ASSERT_FALSE(result.outputs.empty());
+    const double y = result.outputs[0].y[0], v = result.outputs[0].v[0], depth = std::max(y - gap, 0.0);
+    EXPECT_NEAR((y * y + v * v + stiffness * depth * depth) / 2, 0.5, 5 * options.rtol) << "case " << k;
+  }
+}
+
 TEST(KnownFaults, TwoStepMethodStartsOnAWall) {
   Problem problem = wall(1e8, 0.9);
   problem.start = {0, {0.9}, {std::sqrt(0.19)}};

@@ -68,6 +68,12 @@ struct Element : Components<Real, Width> {
   void add_square(std::size_t sum, const Value& x) { add_product(sum, x, x); }
 };
 
+// Part of a formula.
+template <class Element, class Value>
+Value positive_part(Element& e, const Value& x) {
+  return (x + e.abs(x)) * 0.5;
+}
+
 // In place of a count of stages, for a formula that has none.
 struct NoStages {};
 

@@ -19,6 +19,10 @@ struct DifferenceWeights {
   // g(x) - g(-x) for odd r, and times g(x) - 2 g(0) + g(-x) for even r.
   std::array<std::array<Real, pairs>, 5> of_order;
 
+  // On the same sums, the plain differences of the orders 7 to 10. Odd ones are added over both half points.
+  static constexpr std::array<std::array<double, pairs>, 4> highest{
+      {{-14, 14, -6, 1, 0}, {-56, 28, -8, 1, 0}, {42, -48, 27, -8, 1}, {210, -120, 45, -10, 1}}};
+
   Column<Real> offsets =
       Column<Real>::of(pairs, [](std::size_t j) { return spacing * static_cast<double>(j + 1); });
   std::array<std::array<Real, 6>, pairs> powers;  // x^k / k!

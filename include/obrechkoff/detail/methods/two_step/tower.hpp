@@ -3,6 +3,7 @@
 
 #include <array>
 #include <obrechkoff/detail/methods/stepper.hpp>
+#include <obrechkoff/detail/vector/sweep.hpp>
 #include <obrechkoff/detail/weights/differences.hpp>
 #include <optional>
 
@@ -57,6 +58,21 @@ class TowerBuilder {
     differentiate<5>(t, tower);
   }
 
+  // Of h^2 f around the tower that was completed last, in the norm of the error weights. The highest
+  // differences of a smooth f fall with their order, and those across a kink rise; this is by how much.
+  double roughness(const Real& h) {
+    if (!stencil_ || exact()) return 0;
+    const Real h_squared = h * h;
+    return root(context_.space.template sweep<1>([&](auto& e) {
+      const auto parts = even_and_odd(e, *stencil_);
+      const auto size = [&](std::size_t order) {
+        return e.abs(weigh(parts[order % 2], Weights::highest[order - 7]));
+      };
+      const auto rise = positive_part(e, (size(9) + size(10)) - (size(7) + size(8)));
+      e.add_square(0, rise * e.get(context_.weights.vector()) * h_squared);
+    })[0]);
+  }
+
  private:
   using Weights = DifferenceWeights<Real>;
   using Stages = typename Space::Stages;
@@ -72,6 +88,29 @@ class TowerBuilder {
     Stages behind;
     Stages f_ahead;
   };
+
+  // Part of a formula: the sums of DifferenceWeights.
+  template <class Element>
+  static auto even_and_odd(Element& e, const Stencil& s) {
+    using Value = typename Element::Value;
+    const Value centre = e.get(s.centre);
+    std::array<std::array<Value, Weights::pairs>, 2> parts;
+    each_stage(FixedCount<Weights::pairs>(), [&](std::size_t j) {
+      const Value ahead = e.get(s.f_ahead[j]);
+      const Value behind = e.get(s.ahead[j]);
+      parts[0][j] = (ahead - centre) + (behind - centre);
+      parts[1][j] = ahead - behind;
+    });
+    return parts;
+  }
+
+  template <class Value, class Weight>
+  static Value weigh(const std::array<Value, Weights::pairs>& sums,
+                     const std::array<Weight, Weights::pairs>& weights) {
+    Value total = sums[0] * Real(weights[0]);
+    for (std::size_t j = 1; j < sums.size(); ++j) total = total + sums[j] * Real(weights[j]);
+    return total;
+  }
 
   // Sets d_2, and the three highest derivatives that the polynomial of this degree gives.
   template <std::size_t Degree>
@@ -107,22 +146,11 @@ class TowerBuilder {
     context_.problem.stage_forces(pairs, s.weights.offsets.mapped(t, Real(-tower.scale)), s.behind, s.behind,
                                   s.ahead);
     context_.space.sweep([&](auto& e) {
-      using Value = typename std::remove_reference_t<decltype(e)>::Value;
-      const Value centre = e.get(s.centre);
-      std::array<std::array<Value, Weights::pairs>, 2> parts;  // Even and odd.
-      each_stage(pairs, [&](std::size_t j) {
-        const Value ahead = e.get(s.f_ahead[j]);
-        const Value behind = e.get(s.ahead[j]);
-        if constexpr (Degree > 1) parts[0][j] = (ahead - centre) + (behind - centre);
-        parts[1][j] = ahead - behind;
-      });
-      e.set(d[2], centre * h_squared);
+      const auto parts = even_and_odd(e, s);
+      e.set(d[2], e.get(s.centre) * h_squared);
       each_stage(FixedCount<Degree + 1>(), [&](std::size_t order) {
         if (order == 0 || order + 2 < Degree) return;
-        const auto& weights = s.weights.of_order[order - 1];
-        Value sum = parts[order % 2][0] * weights[0];
-        for (std::size_t j = 1; j < pairs; ++j) sum = sum + parts[order % 2][j] * weights[j];
-        e.set(d[order + 2], sum * h_squared);
+        e.set(d[order + 2], weigh(parts[order % 2], s.weights.of_order[order - 1]) * h_squared);
       });
     });
   }

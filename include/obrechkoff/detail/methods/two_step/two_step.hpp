@@ -97,14 +97,9 @@ class TwoStep final : public Stepper<Space> {
       // Interpolation across a jump of f would spread it over the steps that follow.
       const bool rough = adaptive && (result.error > rough_error || ++failures_ > smooth_failures);
       if (lacks_derivatives) hand_over_.drop_history(2);
-      // Noise in f would shorten the step without end, and collocation does not amplify it.
-      const bool short_step = stability_.phase(length(step.h)) < short_phase;
-      const bool noisy =
-          adaptive && short_step && !rough && result.error > steering_error && equation_.error_is_noise();
-      if (adaptive && !history_.builder.exact() && result.failure == Failure::none && result.error <= 1)
-        starter_.stand_in(noise_drowns_tolerance(step));
-      if (rough || noisy || (adaptive && starter_.stands_in())) hand_over_.back_off();
-      if (noisy) return {Failure::unstable};
+      const bool misled = adaptive && !rough && estimate_misleads(step, result);
+      if (rough || misled || (adaptive && starter_.stands_in())) hand_over_.back_off();
+      if (misled) return {Failure::unstable};
       if (!lacks_derivatives) return result;
       hand_over_.trial_is_collocation = true;
     }
@@ -239,6 +234,16 @@ class TwoStep final : public Stepper<Space> {
                                  std::array<Real, 3>{-0.75, -0.5, -0.25}, equation_.scratch()));
     if (!std::isfinite(found)) return {context_.problem.explain_nan()};
     return {Failure::none, found > trusted_defect ? found : error};
+  }
+
+  // The estimate is a small share of the predictor's miss, which presumes a smooth f. Noise would shorten
+  // the step without end. A kink within reach of the differences puts the whole miss into the result.
+  bool estimate_misleads(const Step<Real>& step, const Attempt& result) {
+    const bool short_step = stability_.phase(length(step.h)) < short_phase;
+    const bool noisy = short_step && result.error > steering_error && equation_.error_is_noise();
+    if (history_.builder.exact() || result.failure != Failure::none || result.error > 1) return noisy;
+    starter_.stand_in(noise_drowns_tolerance(step));
+    return noisy || history_.builder.roughness(step.h) * context_.weights.tightening(equation_.size()) > 1;
   }
 
   // Of differences. f may be far noisier than its last digit, which is measured now and then.

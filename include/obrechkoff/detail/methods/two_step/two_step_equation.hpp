@@ -15,18 +15,19 @@ class TwoStepEquation final : public Equation<Space> {
   using Real = typename Space::Real;
   using Vector = typename Space::Vector;
 
-  TwoStepEquation(Context<Space>& context, History<Space>& history) : context_(context), history_(history) {
-    for (auto* pair : {&unknown_, &known_, &guess_}) {
-      for (Vector& part : *pair) part = context.space.vector();
-    }
-  }
+  TwoStepEquation(Context<Space>& context, History<Space>& history)
+      : context_(context),
+        history_(history),
+        unknown_(context.template vectors<2>()),
+        known_(context.template vectors<2>()),
+        guess_(context.template vectors<2>()) {}
 
   // Makes the iteration Newton's method for J = -omega^2 I, with v_squared = (omega h)^2; 0 leaves it plain.
   // It follows `predict`.
   void precondition(const Real& v_squared) {
     preconditioned_ = v_squared != 0;
     if (!preconditioned_) return;
-    if (!last_change_) last_change_ = std::array{context_.space.vector(), context_.space.vector()};
+    if (!last_change_) last_change_ = context_.template vectors<2>();
     response_ = {Real(-v_squared), Real(v_squared * v_squared), Real(-v_squared * v_squared * v_squared)};
     Real position = 0;
     velocity_slope_ = 0;
