@@ -2,7 +2,6 @@
 # obrechkoff_public_libraries, which its users get too, and in obrechkoff_private_libraries.
 
 include(CheckCSourceCompiles)
-include(CheckSymbolExists)
 include(CMakePushCheckState)
 
 find_package(OpenMP REQUIRED COMPONENTS C CXX)
@@ -10,21 +9,7 @@ find_package(OpenMP REQUIRED COMPONENTS C CXX)
 # The MPI C++ bindings were removed from the standard, and would need a library of their own.
 set(MPI_CXX_SKIP_MPICXX ON)
 
-# SUNDIALS 6 accepts only a request for its own major version, so the version is compared afterwards.
-find_package(SUNDIALS CONFIG QUIET)
-if(NOT SUNDIALS_FOUND)
-  message(FATAL_ERROR "SUNDIALS was not found. Install it (libsundials-dev on Debian and Ubuntu), or add its "
-                      "prefix to CMAKE_PREFIX_PATH. ${SUNDIALS_NOT_FOUND_MESSAGE}")
-elseif(SUNDIALS_VERSION VERSION_LESS 6.4.1)
-  message(FATAL_ERROR "obrechkoff needs SUNDIALS 6.4.1 or later, but ${SUNDIALS_DIR} holds ${SUNDIALS_VERSION}.")
-endif()
-message(STATUS "obrechkoff: SUNDIALS ${SUNDIALS_VERSION} in ${SUNDIALS_DIR}")
-
-if(TARGET SUNDIALS::core)
-  set(sundials_core core)
-else()
-  set(sundials_core generic)
-endif()
+include("${CMAKE_CURRENT_LIST_DIR}/sundials.cmake")
 
 set(obrechkoff_public_libraries "")
 
@@ -46,20 +31,12 @@ foreach(module ${sundials_core} nvecserial nvecmanyvector sunnonlinsolnewton sun
                sunlinsolspbcgs sunlinsolsptfqmr sunlinsolpcg)
   obrechkoff_use_modules(found ${module})
   if(NOT found)
-    message(FATAL_ERROR "The SUNDIALS in ${SUNDIALS_DIR} lacks the module ${module}, which obrechkoff needs.")
+    message(FATAL_ERROR "The SUNDIALS in ${sundials_place} lacks the module ${module}, which obrechkoff needs.")
   endif()
 endforeach()
 
-cmake_push_check_state(RESET)
-set(CMAKE_REQUIRED_QUIET ON)
-set(CMAKE_REQUIRED_LIBRARIES SUNDIALS::${sundials_core})
-unset(OBRECHKOFF_SUNDIALS_IS_DOUBLE CACHE)  # SUNDIALS_DIR may have changed since the last run.
-check_symbol_exists(SUNDIALS_DOUBLE_PRECISION sundials/sundials_config.h OBRECHKOFF_SUNDIALS_IS_DOUBLE)
-cmake_pop_check_state()
-if(NOT OBRECHKOFF_SUNDIALS_IS_DOUBLE)
-  message(FATAL_ERROR "obrechkoff needs a SUNDIALS built with SUNDIALS_PRECISION=double, and the one in "
-                      "${SUNDIALS_DIR} is not.")
-endif()
+# Only recent releases have it.
+obrechkoff_use_modules(found sunnonlinsolauto)
 
 obrechkoff_use_modules(OBRECHKOFF_HAVE_ARKODE arkode)
 if(NOT OBRECHKOFF_HAVE_ARKODE)
@@ -118,6 +95,7 @@ function(obrechkoff_use_solver name)
     cmake_push_check_state(RESET)
     set(CMAKE_REQUIRED_QUIET ON)
     set(CMAKE_REQUIRED_LIBRARIES ${target} ${obrechkoff_public_libraries})
+    list(FILTER CMAKE_REQUIRED_LIBRARIES EXCLUDE REGEX "^SUNDIALS::")  # A subproject is not built yet.
     unset(OBRECHKOFF_${part}_WORKS CACHE)  # Its paths may have changed since the last run.
     check_c_source_compiles("#include <${arg_HEADER}>\nint main(void) { ${arg_BODY} return 0; }" OBRECHKOFF_${part}_WORKS)
     cmake_pop_check_state()

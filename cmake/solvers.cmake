@@ -29,7 +29,13 @@ function(obrechkoff_find_library name)
   target_link_libraries(obrechkoff::${name} INTERFACE ${libraries})
 endfunction()
 
-obrechkoff_find_library(klu HEADER klu.h SUFFIXES suitesparse LIBRARIES klu amd colamd btf suitesparseconfig)
+# A second KLU beside the one that SUNDIALS was built with would mix two layouts of its structures in one process.
+if(TARGET SUNDIALS::KLU AND NOT TARGET obrechkoff::klu)
+  add_library(obrechkoff::klu INTERFACE IMPORTED)
+  target_link_libraries(obrechkoff::klu INTERFACE SUNDIALS::KLU)
+else()
+  obrechkoff_find_library(klu HEADER klu.h SUFFIXES suitesparse LIBRARIES klu amd colamd btf suitesparseconfig)
+endif()
 # The generic name comes first, as it follows the system's choice, like the BLAS of the other solvers.
 find_library(OBRECHKOFF_BLAS_LIBRARY NAMES blas openblas)
 obrechkoff_find_library(blas LIBRARIES blas)

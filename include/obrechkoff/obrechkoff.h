@@ -1,8 +1,8 @@
-/* The C API: order-12 integrators for y'' = f(t, y) and M y'' = f(t, y, y'), on SUNDIALS' vectors and
+/* The C API: high-order integrators for y'' = f(t, y) and M y'' = f(t, y, y'), on SUNDIALS' vectors and
  * solvers.
  *
- * It follows CVODE, with two differences that a port must mind: vectors and callbacks hold the N positions,
- * not a packed [y; y'], and the gamma of a linear system scales as h^2.
+ * It follows CVODE. ObrechkoffInitPacked takes CVODE's own callbacks, on a packed [y; y']. After any other
+ * Init, vectors and callbacks hold the N positions, and the gamma of a linear system scales as h^2.
  *
  * Every function returns a flag of flags.h unless it says otherwise. The caller owns all vectors, matrices
  * and solvers that it passes, and keeps the attached ones alive until ObrechkoffFree.
@@ -55,6 +55,11 @@ typedef int (*ObrechkoffDerivativesFn)(sunrealtype t, N_Vector y, N_Vector yp, N
 
 /* Any non-zero return ends the integration. */
 typedef int (*ObrechkoffRootFn)(sunrealtype t, N_Vector y, N_Vector yp, sunrealtype* gout, void* user_data);
+typedef int (*ObrechkoffPackedRootFn)(sunrealtype t, N_Vector w, sunrealtype* gout, void* user_data);
+
+/* Sets each weight to the reciprocal of its component's tolerance. Any non-zero return ends the integration.
+ */
+typedef int (*ObrechkoffEwtFn)(N_Vector y, N_Vector weights, void* user_data);
 
 /* J = df/dy. The values of J arrive as zeros; a sparse J keeps its pattern, which the routine may rewrite. */
 typedef int (*ObrechkoffJacFn)(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J, void* user_data,
@@ -115,6 +120,12 @@ OBRECHKOFF_EXPORT int ObrechkoffInitDamped(ObrechkoffMem mem, ObrechkoffDampedRh
 OBRECHKOFF_EXPORT int ObrechkoffInitModel(ObrechkoffMem mem, const ObrechkoffModel* model, sunrealtype t0,
                                           N_Vector y0, N_Vector yp0);
 
+/* f(t, w, wdot, user_data) is an unchanged right-hand side of CVODE or ARKODE. w is a run of blocks, each of
+ * `block` positions and then their velocities. 0 means one block on each rank, or a ManyVector of y and y'.
+ * All calls that take y then take a packed vector, with a null yp. */
+OBRECHKOFF_EXPORT int ObrechkoffInitPacked(ObrechkoffMem mem, ObrechkoffRhsFn f, sunrealtype t0, N_Vector w0,
+                                           sunindextype block);
+
 /* Both keep the options and clear the stop time. Reset also keeps the counters, step size and Jacobian. */
 OBRECHKOFF_EXPORT int ObrechkoffReInit(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0);
 OBRECHKOFF_EXPORT int ObrechkoffReset(ObrechkoffMem mem, sunrealtype t0, N_Vector y0, N_Vector yp0);
@@ -123,7 +134,7 @@ OBRECHKOFF_EXPORT int ObrechkoffReset(ObrechkoffMem mem, sunrealtype t0, N_Vecto
 OBRECHKOFF_EXPORT int ObrechkoffEvolve(ObrechkoffMem mem, sunrealtype tout, N_Vector y, N_Vector yp,
                                        sunrealtype* tret, int itask);
 
-/* The k-th derivative of y, k = 0, 1 or 2, at a time within the last step. */
+/* The k-th derivative of y, k = 0, 1 or 2, at a time within the last step. Of a packed vector, k = 0 or 1. */
 OBRECHKOFF_EXPORT int ObrechkoffGetDky(ObrechkoffMem mem, sunrealtype t, int k, N_Vector out);
 OBRECHKOFF_EXPORT void ObrechkoffFree(ObrechkoffMem* mem);
 
@@ -131,6 +142,7 @@ OBRECHKOFF_EXPORT void ObrechkoffFree(ObrechkoffMem* mem);
 
 OBRECHKOFF_EXPORT int ObrechkoffSStolerances(ObrechkoffMem mem, sunrealtype rtol, sunrealtype atol);
 OBRECHKOFF_EXPORT int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol);
+OBRECHKOFF_EXPORT int ObrechkoffWFtolerances(ObrechkoffMem mem, ObrechkoffEwtFn efun);
 
 /* An absolute tolerance for y'. With 0, the default, an error in y' counts as the distance it covers in a
  * step. */
@@ -202,6 +214,10 @@ OBRECHKOFF_EXPORT int ObrechkoffSetJacTimes(ObrechkoffMem mem, ObrechkoffJacTime
 OBRECHKOFF_EXPORT int ObrechkoffSetPreconditioner(ObrechkoffMem mem, ObrechkoffPrecSetupFn setup,
                                                   ObrechkoffPrecSolveFn solve);
 
+/* CVODE's Jacobian routine and its 2N x 2N matrix, after ObrechkoffInitPacked. It needs no linear solver.
+ * With a null jac, J gives the pattern for differences; with a null J too, both are removed. */
+OBRECHKOFF_EXPORT int ObrechkoffSetPackedJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac, SUNMatrix J);
+
 /* With a null jac, D only gives the pattern on which differences are taken. Without D, that is the pattern of
  * J. */
 OBRECHKOFF_EXPORT int ObrechkoffSetDampedJacFn(ObrechkoffMem mem, ObrechkoffDampedJacFn jac, SUNMatrix D);
@@ -214,11 +230,28 @@ OBRECHKOFF_EXPORT int ObrechkoffSetDampedPreconditioner(ObrechkoffMem mem, Obrec
 OBRECHKOFF_EXPORT int ObrechkoffGetNonlinearTemplate(ObrechkoffMem mem, N_Vector* v);
 OBRECHKOFF_EXPORT int ObrechkoffSetNonlinearSolver(ObrechkoffMem mem, SUNNonlinearSolver NLS);
 
+/* Limits the iterations in an attempt at a step. With 0, the default, their rate decides. */
+OBRECHKOFF_EXPORT int ObrechkoffSetMaxNonlinIters(ObrechkoffMem mem, int maxcor);
+
+/* The tolerances of linear iterations are in proportion to it. 0 restores the default, 0.05. */
+OBRECHKOFF_EXPORT int ObrechkoffSetEpsLin(ObrechkoffMem mem, sunrealtype eplifac);
+
 /* ---- Roots ---- */
 
 OBRECHKOFF_EXPORT int ObrechkoffRootInit(ObrechkoffMem mem, int n, ObrechkoffRootFn g);
+OBRECHKOFF_EXPORT int ObrechkoffRootInitPacked(ObrechkoffMem mem, int n, ObrechkoffPackedRootFn g);
 OBRECHKOFF_EXPORT int ObrechkoffSetRootDirection(ObrechkoffMem mem, const int* directions);
 OBRECHKOFF_EXPORT int ObrechkoffGetRootInfo(ObrechkoffMem mem, int* found);
+
+/* ---- Saving and restoring ---- */
+
+/* The size is in bytes, and changes as the run goes on. Each rank has a buffer of its own. */
+OBRECHKOFF_EXPORT int ObrechkoffBufSize(ObrechkoffMem mem, sunindextype* size);
+OBRECHKOFF_EXPORT int ObrechkoffBufPack(ObrechkoffMem mem, void* buffer, sunindextype size);
+
+/* Into an integrator that was set up by the same calls. Collective. A buffer that is refused changes nothing.
+ */
+OBRECHKOFF_EXPORT int ObrechkoffBufUnpack(ObrechkoffMem mem, const void* buffer, sunindextype size);
 
 /* ---- Statistics and messages ---- */
 
@@ -230,6 +263,9 @@ OBRECHKOFF_EXPORT int ObrechkoffGetNumGEvals(ObrechkoffMem mem, long int* count)
 OBRECHKOFF_EXPORT int ObrechkoffGetNumJacEvals(ObrechkoffMem mem, long int* count);
 OBRECHKOFF_EXPORT int ObrechkoffGetNumLinSolvSetups(ObrechkoffMem mem, long int* count);
 OBRECHKOFF_EXPORT int ObrechkoffGetNumLinIters(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumLinConvFails(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumPrecEvals(ObrechkoffMem mem, long int* count);
+OBRECHKOFF_EXPORT int ObrechkoffGetNumPrecSolves(ObrechkoffMem mem, long int* count);
 OBRECHKOFF_EXPORT int ObrechkoffGetNumNonlinSolvIters(ObrechkoffMem mem, long int* count);
 OBRECHKOFF_EXPORT int ObrechkoffGetNumNonlinSolvConvFails(ObrechkoffMem mem, long int* count);
 OBRECHKOFF_EXPORT int ObrechkoffGetNumErrTestFails(ObrechkoffMem mem, long int* count);
@@ -237,7 +273,15 @@ OBRECHKOFF_EXPORT int ObrechkoffGetNumErrTestFails(ObrechkoffMem mem, long int* 
 /* Global sums that the integrator itself asked for; those inside the user's solvers are not counted. */
 OBRECHKOFF_EXPORT int ObrechkoffGetNumReductions(ObrechkoffMem mem, long int* count);
 OBRECHKOFF_EXPORT int ObrechkoffGetLastStep(ObrechkoffMem mem, sunrealtype* h);
+OBRECHKOFF_EXPORT int ObrechkoffGetCurrentStep(ObrechkoffMem mem, sunrealtype* h);
 OBRECHKOFF_EXPORT int ObrechkoffGetCurrentTime(ObrechkoffMem mem, sunrealtype* t);
+OBRECHKOFF_EXPORT int ObrechkoffGetUserData(ObrechkoffMem mem, void** user_data);
+
+/* The reciprocals of the tolerances, at the state that was last returned. */
+OBRECHKOFF_EXPORT int ObrechkoffGetErrWeights(ObrechkoffMem mem, N_Vector weights);
+
+/* The error of the last step in each component. It is found by taking that step again in two halves. */
+OBRECHKOFF_EXPORT int ObrechkoffGetEstLocalErrors(ObrechkoffMem mem, N_Vector errors);
 
 /* The first fitted squared frequency, given or estimated; 0 with the classical weights. */
 OBRECHKOFF_EXPORT int ObrechkoffGetSquaredFrequency(ObrechkoffMem mem, sunrealtype* omega2);
@@ -246,7 +290,8 @@ OBRECHKOFF_EXPORT int ObrechkoffPrintAllStats(ObrechkoffMem mem, FILE* file, SUN
 /* Returns memory that the caller frees. */
 OBRECHKOFF_EXPORT char* ObrechkoffGetReturnFlagName(long int flag);
 
-/* The handler gets errors, and warnings with the code OBR_WARNING. Null restores the default, standard error.
+/* The handler gets errors, and warnings with the code OBR_WARNING. Null restores the default: from SUNDIALS 7
+ * on the context's handlers and logger, and before that standard error.
  */
 OBRECHKOFF_EXPORT int ObrechkoffSetErrHandlerFn(ObrechkoffMem mem, ObrechkoffErrHandlerFn handler,
                                                 void* data);

@@ -6,9 +6,11 @@
 #include <memory>
 #include <obrechkoff/detail/binding/function_problem.hpp>
 #include <obrechkoff/detail/driver/driver.hpp>
+#include <obrechkoff/detail/saving/saved_state.hpp>
 #include <obrechkoff/error.hpp>
 #include <obrechkoff/math.hpp>
 #include <obrechkoff/options.hpp>
+#include <ostream>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -82,6 +84,24 @@ class Integrator {
   [[nodiscard]] std::vector<int> roots_found() const {
     const auto* roots = parts_->driver.roots();
     return roots != nullptr ? roots->found() : std::vector<int>();
+  }
+
+  // Write and read the state in binary; see docs/saving.md. `load` needs an integrator that was set up in the
+  // same way, and leaves it as it was if it throws.
+  void save(std::ostream& out) const {
+    detail::SavedState(parts_->driver).write([&](detail::Bytes bytes) {
+      out.write(detail::text_of(bytes).data(), static_cast<std::streamsize>(bytes.size()));
+    });
+    detail::require(!out.flush().fail(), "the state could not be written to the stream");
+  }
+
+  void load(std::istream& in) {
+    detail::require(!in.fail(), "the stream of the saved state cannot be read");
+    const std::vector<std::byte> bytes = detail::state_envelope.read(in);
+    detail::SavedState state(parts_->driver);
+    state.open(bytes);
+    state.restore([](bool holds) { return holds; }, [] {});
+    publish();
   }
 
   // These take effect with the next step.

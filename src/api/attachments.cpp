@@ -2,12 +2,11 @@
 
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunlinsol/sunlinsol_dense.h>
-#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
-#include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include "api/memory.hpp"
 #include "stiff/stage_solver.hpp"
 #include "sundials/solvers/matrices.hpp"
+#include "sundials/solvers/stock_krylov.hpp"
 
 using namespace obrechkoff::detail;
 
@@ -42,8 +41,7 @@ Owned<SUNMatrix> fill_in(NVectorSpace& space, SUNMatrix& matrix) {
 
 void require_damped(ObrechkoffMem mem) {
   mem->require_collocation("a force that depends on y'");
-  require(mem->initialised && mem->callbacks.damped_f != nullptr,
-          "ObrechkoffInitDamped must be called first");
+  require(mem->initialised && mem->callbacks.damped, "ObrechkoffInitDamped must be called first");
 }
 
 // The stock solvers trust that a matrix is of their kind and size.
@@ -74,19 +72,22 @@ void require_solver(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
           "a matrix-embedded linear solver cannot know the system to solve");
   require(type == SUNLINEARSOLVER_DIRECT || y->ops->nvdotprod != nullptr,
           "an iterative linear solver needs the vector operation N_VDotProd");
+  if (const auto stock = StockKrylov::of(solver); stock && y->ops->nvgetlength != nullptr) {
+    require(stock->length() == static_cast<double>(N_VGetLength(y)), "LS was built for ", stock->length(),
+            " unknowns, but y has length ", N_VGetLength(y));
+  }
   if (matrix != nullptr) return require_partner(solver, matrix, y);
   require(type == SUNLINEARSOLVER_ITERATIVE, "this linear solver needs a matrix, but J is null");
   require(solver->ops->setatimes != nullptr, "a matrix-free linear solver needs SUNLinSolSetATimes");
 }
 
-// A work vector of SUNDIALS' own nonlinear solvers, which would crash on another kind; null for other
-// solvers.
-N_Vector work_vector(SUNNonlinearSolver solver) {
-  if (solver->ops->solve == SUNNonlinSolSolve_Newton)
-    return static_cast<SUNNonlinearSolverContent_Newton>(solver->content)->delta;
-  if (solver->ops->solve == SUNNonlinSolSolve_FixedPoint)
-    return static_cast<SUNNonlinearSolverContent_FixedPoint>(solver->content)->delta;
-  return nullptr;
+// A solver that may have been built on the packed vector would run off the end of our own.
+void require_solver_for_half(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
+  if (solver == nullptr || solver->ops == nullptr || (matrix != nullptr && is_stock_matrix(matrix))) return;
+  const std::optional<StockKrylov> stock = StockKrylov::of(solver);
+  require(matrix == nullptr && stock && kind_of(stock->work) == kind_of(y) && stock->length() > 0,
+          "with a packed vector, the linear solver must have a dense, band or sparse matrix, or be one of "
+          "SUNDIALS' Krylov solvers built on that vector");
 }
 
 }  // namespace
@@ -138,6 +139,10 @@ int ObrechkoffSetLinearSolver(ObrechkoffMem mem, SUNLinearSolver LS, SUNMatrix J
     const RowShare share = RowShare::of(space);
     Owned<SUNMatrix> blank = fill_in(space, J);
     space.ranks().together([&] {
+      if (mem->instance().packed() != nullptr) {
+        if (is_packed_solver(LS, J, space)) return J != nullptr ? require_packed_matrix(J, space) : void();
+        require_solver_for_half(LS, J, y);
+      }
       const bool collocation = mem->settings.method == obrechkoff::Method::collocation;
       if (collocation && share.distributed && space.contiguous() && J != nullptr && is_stock_matrix(J))
         require_usable(DirectChoice::automatic, space.ranks());
@@ -175,6 +180,17 @@ int ObrechkoffSetJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac) {
     mem->attach([&](Callbacks& c) {
       c.jac = jac;
       c.damped_jac = nullptr;
+    });
+  });
+}
+
+int ObrechkoffSetPackedJacFn(ObrechkoffMem mem, ObrechkoffJacFn jac, SUNMatrix J) {
+  return entry(mem, __func__, [&] {
+    require(mem->instance().packed() != nullptr, "the vectors are not packed; call ObrechkoffSetJacFn");
+    if (jac != nullptr || J != nullptr) require_packed_matrix(J, mem->instance().space);
+    mem->attach([&](Callbacks& c) {
+      c.packed_jac = jac;
+      c.packed_jacobian = J;
     });
   });
 }
@@ -250,6 +266,14 @@ int ObrechkoffSetDampedPreconditioner(ObrechkoffMem mem, ObrechkoffDampedPrecSet
   });
 }
 
+int ObrechkoffSetEpsLin(ObrechkoffMem mem, sunrealtype eplifac) {
+  return entry(mem, __func__, [&] {
+    constexpr double default_of_cvode = 0.05;
+    require_not_negative(eplifac, "eplifac");
+    mem->attach([&](Callbacks& c) { c.linear_looseness = eplifac > 0 ? eplifac / default_of_cvode : 1; });
+  });
+}
+
 int ObrechkoffGetNonlinearTemplate(ObrechkoffMem mem, N_Vector* v) {
   return entry(mem, __func__, [&] {
     Instance& instance = mem->instance();
@@ -266,7 +290,7 @@ int ObrechkoffSetNonlinearSolver(ObrechkoffMem mem, SUNNonlinearSolver NLS) {
   return entry(mem, __func__, [&] {
     Instance& instance = mem->instance();
     require(NLS != nullptr && NLS->ops != nullptr && NLS->ops->gettype != nullptr &&
-                NLS->ops->solve != nullptr && NLS->ops->setsysfn != nullptr,
+                NLS->ops->solve != nullptr && (NLS->ops->setsysfn != nullptr || is_hybrid(NLS)),
             "NLS is null or incomplete");
     require(NLS->ops->setctestfn != nullptr,
             "NLS must take a convergence test through SUNNonlinSolSetConvTestFn");

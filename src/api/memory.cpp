@@ -26,12 +26,12 @@ namespace obrechkoff::detail {
 int report_exception(ObrechkoffMem mem, const char* function) noexcept {
   const auto report = [&](int flag, const char* text) {
     if (mem == nullptr) {
-      Callbacks().report(flag, function, text);
+      Reporter().report(flag, function, text);
       return flag;
     }
     // A fault that an exception has overtaken must not haunt the next call.
     if (mem->initialised && !mem->busy) mem->initialised->space.faults = {};
-    mem->callbacks.report(flag, function, text);
+    mem->callbacks.reporter.report(flag, function, text);
     return flag;
   };
   try {

@@ -9,7 +9,9 @@
 #include "instance/outer_coupling.hpp"
 
 struct ObrechkoffMemRec {
-  explicit ObrechkoffMemRec(obrechkoff::Method method) : settings(method) {}
+  ObrechkoffMemRec(obrechkoff::Method method, SUNContext context) : settings(method) {
+    callbacks.reporter.context = context;
+  }
   ObrechkoffMemRec(const ObrechkoffMemRec&) = delete;
   ObrechkoffMemRec& operator=(const ObrechkoffMemRec&) = delete;
   ~ObrechkoffMemRec();

@@ -1,36 +1,8 @@
-// Tolerances, steps and fitting.
+// Steps, fitting and the user's data.
 
 #include "api/memory.hpp"
 
 using namespace obrechkoff::detail;
-
-int ObrechkoffSStolerances(ObrechkoffMem mem, sunrealtype rtol, sunrealtype atol) {
-  return entry(mem, __func__, [&] {
-    mem->settings.set_tolerances(rtol, atol);
-    if (mem->initialised) mem->initialised->driver.context.weights.component_atol.reset();
-  });
-}
-
-int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol) {
-  return entry(mem, __func__, [&] {
-    Instance& instance = mem->instance();
-    const NVector given = instance.space.borrow(atol, "atol");
-    NVector copy = instance.space.vector();
-    const auto sums = instance.space.sweep<2>([&](auto& e) {
-      const auto x = e.get(given);
-      e.set(copy, x);
-      e.add_square(0, (e.abs(x) - x) * 1e150);
-      e.add_square(1, x * 1e100);
-    });
-    require(sums[0] == 0, "every component of atol must be finite and not negative");
-    mem->settings.set_tolerances(rtol, std::min(root(sums[1]), 1e150) * 1e-100);
-    instance.driver.context.weights.component_atol = std::move(copy);
-  });
-}
-
-int ObrechkoffSetVelocityTolerance(ObrechkoffMem mem, sunrealtype atol) {
-  return entry(mem, __func__, [&] { mem->settings.set_velocity_tolerance(atol); });
-}
 
 int ObrechkoffSetFixedStep(ObrechkoffMem mem, sunrealtype h) {
   return entry(mem, __func__, [&] { mem->settings.set_fixed_step(h); });
@@ -54,6 +26,10 @@ int ObrechkoffSetMaxStep(ObrechkoffMem mem, sunrealtype hmax) {
 
 int ObrechkoffSetMaxNumSteps(ObrechkoffMem mem, long int mxsteps) {
   return entry(mem, __func__, [&] { mem->settings.max_steps = mxsteps; });
+}
+
+int ObrechkoffSetMaxNonlinIters(ObrechkoffMem mem, int maxcor) {
+  return entry(mem, __func__, [&] { mem->settings.max_iterations = std::max(maxcor, 0); });
 }
 
 int ObrechkoffSetOrder(ObrechkoffMem mem, int order) {
@@ -98,9 +74,16 @@ int ObrechkoffSetUserData(ObrechkoffMem mem, void* user_data) {
   return reentrant_entry(mem, __func__, [&] { mem->callbacks.user_data = user_data; });
 }
 
+int ObrechkoffGetUserData(ObrechkoffMem mem, void** user_data) {
+  return reentrant_entry(mem, __func__, [&] {
+    require(user_data != nullptr, "the pointer for the result is null");
+    *user_data = mem->callbacks.user_data;
+  });
+}
+
 int ObrechkoffSetErrHandlerFn(ObrechkoffMem mem, ObrechkoffErrHandlerFn handler, void* data) {
   return reentrant_entry(mem, __func__, [&] {
-    mem->callbacks.handler = handler;
-    mem->callbacks.handler_data = data;
+    mem->callbacks.reporter.handler = handler;
+    mem->callbacks.reporter.handler_data = data;
   });
 }

@@ -35,7 +35,9 @@ int get(ObrechkoffMem mem, const char* function, long int* count, std::int64_t L
 std::string linear_solver_name(const ObrechkoffMemRec& mem) {
   if (!mem.callbacks.uses_newton()) return "none";
   if (mem.settings.method == Method::two_step) return "attached";
-  if (!factors_stages(mem.callbacks.jacobian)) return "attached (inside GMRES on the stages)";
+  if (!factors_stages(mem.callbacks.packed_jacobian != nullptr ? mem.callbacks.packed_jacobian
+                                                               : mem.callbacks.jacobian))
+    return "attached (inside GMRES on the stages)";
   const char* chosen = mem.instance().linear_statistics.direct_solver;
   return message("complex ", chosen != nullptr ? chosen : name_of(mem.callbacks.direct_solver),
                  " (the attached one is unused)");
@@ -76,6 +78,15 @@ int ObrechkoffGetNumLinSolvSetups(ObrechkoffMem mem, long int* count) {
 int ObrechkoffGetNumLinIters(ObrechkoffMem mem, long int* count) {
   return get(mem, __func__, count, &LinearStatistics::iterations);
 }
+int ObrechkoffGetNumLinConvFails(ObrechkoffMem mem, long int* count) {
+  return get(mem, __func__, count, &LinearStatistics::shortfalls);
+}
+int ObrechkoffGetNumPrecEvals(ObrechkoffMem mem, long int* count) {
+  return get(mem, __func__, count, &LinearStatistics::preconditioner_setups);
+}
+int ObrechkoffGetNumPrecSolves(ObrechkoffMem mem, long int* count) {
+  return get(mem, __func__, count, &LinearStatistics::preconditioner_solves);
+}
 
 int ObrechkoffGetNumReductions(ObrechkoffMem mem, long int* count) {
   return get(mem, __func__, count, [](const Instance& instance) { return instance.reductions(); });
@@ -83,6 +94,13 @@ int ObrechkoffGetNumReductions(ObrechkoffMem mem, long int* count) {
 
 int ObrechkoffGetLastStep(ObrechkoffMem mem, sunrealtype* h) {
   return get(mem, __func__, h, [](const Instance& instance) { return instance.driver.last_step(); });
+}
+
+int ObrechkoffGetCurrentStep(ObrechkoffMem mem, sunrealtype* h) {
+  return get(mem, __func__, h, [](const Instance& instance) {
+    const Bearing<double> bearing = instance.driver.bearing();
+    return bearing.direction < 0 ? -bearing.next_step : bearing.next_step;
+  });
 }
 
 int ObrechkoffGetCurrentTime(ObrechkoffMem mem, sunrealtype* t) {
@@ -124,6 +142,9 @@ int ObrechkoffPrintAllStats(ObrechkoffMem mem, FILE* file, SUNOutputFormat forma
     add("Jac fn evals", instance.linear_statistics.jacobians);
     add("LS iters", instance.linear_statistics.iterations);
     add("Reductions", instance.reductions());
+    add("LS fails", instance.linear_statistics.shortfalls);
+    add("Prec setup evals", instance.linear_statistics.preconditioner_setups);
+    add("Prec solves", instance.linear_statistics.preconditioner_solves);
     if (format == SUN_OUTPUTFORMAT_CSV) text += '\n';
     require(std::fputs(text.c_str(), file) >= 0, "could not write to the file");
   });

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "cli/errors.hpp"
+#include "cli/output/replacement.hpp"
 #include "formats/fields.hpp"
 #include "formats/limits.hpp"
 #include "formats/numbers.hpp"
@@ -85,6 +86,12 @@ void add_common(CLI::App& app, CommonOptions& options, double default_tolerance)
       ->check(CLI::IsMember({4, 8, 12, 16}));
   add_file(app, "--output", options.output, "Write the CSV here, not to standard output");
   add_file(app, "--plot", options.plot, "Draw the result with gnuplot: .png, .svg or .pdf");
+  CLI::Option* checkpoint = add_file(app, "--checkpoint", options.checkpoint,
+                                     "Save the run here, at intervals and on SIGTERM or Ctrl-C");
+  add_number(app, "--checkpoint-every", "S", options.checkpoint_every, not_negative,
+             "Seconds between checkpoints (default: they grow to a minute)")
+      ->needs(checkpoint);
+  add_file(app, "--resume", options.resume, "Go on from this checkpoint, with the same inputs and options");
   app.add_option("--encoding", options.encoding, "Code page of the input, such as CP1251 or GBK")
       ->type_name("NAME");
   app.add_flag("--quiet", options.quiet, "No progress bar and no summary");
@@ -160,11 +167,22 @@ bool same_file(const std::string& a, const std::string& b) {
 }
 
 void protect_inputs(const CommonOptions& options, std::initializer_list<std::string> inputs) {
-  if (same_file(options.output, options.plot)) throw InputError("--output and --plot name the same file");
-  for (const std::string& input : inputs) {
-    if (same_file(input, options.output) || same_file(input, options.plot)) {
-      throw InputError(fmt::format("{} is an input, so it cannot also be an output", input));
+  using Named = std::pair<const char*, std::string>;
+  const std::string& saved = options.checkpoint;
+  const std::array outputs{
+      Named("--output", options.output), Named("--plot", options.plot), Named("--checkpoint", saved),
+      Named("the draft of --checkpoint", saved.empty() ? "" : Replacement::draft_of(saved))};
+  for (auto output = outputs.begin(); output != outputs.end(); ++output) {
+    for (auto other = std::next(output); other != outputs.end(); ++other) {
+      if (same_file(output->second, other->second))
+        throw InputError(fmt::format("{} and {} name the same file", output->first, other->first));
     }
+    const auto protect = [&](const std::string& input) {
+      if (same_file(input, output->second))
+        throw InputError(fmt::format("{} is an input, so it cannot also be an output", input));
+    };
+    std::for_each(inputs.begin(), inputs.end(), protect);
+    if (output->second != saved) protect(options.resume);
   }
 }
 
@@ -191,7 +209,7 @@ void check(const VibrateOptions& o) {
 }  // namespace
 
 Command parse_arguments(int argc, const char* const* argv) {
-  CLI::App program("Order-12 integration of orbits and vibrating structures", "obrechkoff");
+  CLI::App program("High-order integration of orbits and vibrating structures", "obrechkoff");
   program.set_version_flag("--version", "obrechkoff " OBRECHKOFF_PROGRAM_VERSION);
   program.require_subcommand(0, 1);
   OrbitOptions orbit;

@@ -44,6 +44,8 @@ class SignalTrap {
   std::array<struct sigaction, signals.size()> previous_{};
 };
 
+constexpr std::size_t most_held_bytes = 1 << 26;
+
 void check_spacing(std::string_view option, std::optional<double> spacing, double duration) {
   if (!spacing || duration / *spacing <= formats::limits::intervals) return;
   throw InputError(fmt::format("{} {} would cut a run of length {} into more than {:g} parts", option,
@@ -60,13 +62,15 @@ formats::Text load_text(const std::string& path, const CommonOptions& options) {
   return formats::Text::load(path, {options.encoding, print_warning});
 }
 
-Console::Console(const CommonOptions& options, double start, double end)
+Console::Console(const CommonOptions& options, double start, double end,
+                 const std::function<Fingerprint()>& fingerprint)
     : options_(options),
       start_(start),
       end_(end),
       quiet_(options.quiet),
       rows_on_terminal_(options.output.empty() && isatty(STDOUT_FILENO) == 1),
       rows_(options.output),
+      checkpoints_(options, fingerprint),
       progress_(!options.quiet) {
   check_spacing("--step", options.step, std::abs(end - start));
   check_spacing("--every", options.every, std::abs(end - start));
@@ -100,16 +104,50 @@ void Console::reached(double time) {
   constexpr double refresh_seconds = 0.25;
   constexpr std::size_t block_bytes = 1 << 16;
   under_way_ = true;
-  if (const int number = caught_signal) throw Interrupted(number, fmt::format("interrupted at t = {}", time));
+  if (const int number = caught_signal; number != 0 && !checkpoints_.wanted())
+    throw Interrupted(number, fmt::format("interrupted at t = {}", time));
   const double now = stopwatch_.seconds();
   const bool refresh = now - last_refresh_ >= refresh_seconds;
-  if (refresh || rows_.pending_bytes() >= block_bytes) {
+  if (rows_.pending_bytes() >= most_held_bytes ||
+      (!holds_rows() && (refresh || rows_.pending_bytes() >= block_bytes))) {
     if (rows_on_terminal_) progress_.erase();
     rows_.flush();
   }
   if (refresh) {
     progress_.show((time - start_) / (end_ - start_), now);
     last_refresh_ = now;
+  }
+}
+
+// Rows on standard output may be beyond recall, so they wait for the checkpoint that accounts for them.
+bool Console::holds_rows() const {
+  return checkpoints_.wanted() && options_.output.empty() && !rows_on_terminal_;
+}
+
+bool Console::resume(const RunState& state) {
+  if (options_.resume.empty()) return false;
+  checkpoints_.read(state, rows_);
+  return true;
+}
+
+void Console::settle(double time, const RunState& state, bool finished) {
+  if (!checkpoints_.wanted()) return;
+  const int number = finished ? 0 : caught_signal.load();
+  const double now = stopwatch_.seconds();
+  if (!finished && number == 0 && !checkpoints_.is_due(now) && rows_.pending_bytes() < most_held_bytes / 4)
+    return;
+  if (rows_on_terminal_) progress_.erase();
+  try {
+    checkpoints_.write(state, rows_, now);
+  } catch (const RunError& error) {
+    if (number != 0 || rows_.has_failed()) throw;
+    rows_.flush();
+    if (!std::exchange(warned_of_checkpoints_, true))
+      print_warning(fmt::format("{}; the run goes on, and the last checkpoint stands", error.what()));
+  }
+  if (number != 0) {
+    throw Interrupted(
+        number, fmt::format("interrupted at t = {}; go on with --resume {}", time, options_.checkpoint));
   }
 }
 

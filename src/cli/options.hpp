@@ -19,6 +19,9 @@ struct CommonOptions {
   std::string output;
   std::string plot;
   std::string encoding;
+  std::string checkpoint;
+  std::optional<double> checkpoint_every;
+  std::string resume;
   bool quiet = false;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 #include <obrechkoff/obrechkoff.hpp>
+#include <sstream>
 
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
@@ -51,7 +52,7 @@ class OrbitRun {
         end_(options.common.until.value_or(0)),
         system_(formats::read_bodies(load_text(options.bodies, options.common)),
                 options.gravitational_constant),
-        console_(options.common, 0, end_),
+        console_(options.common, 0, end_, [this] { return fingerprint(); }),
         figure_(system_, end_),
         row_times_(0, end_, options.common.every.value_or(end_)),
         plot_times_(0, end_, end_ / figure_.parts()) {}
@@ -65,14 +66,47 @@ class OrbitRun {
  private:
   bool plotting() const { return !options_.common.plot.empty(); }
 
-  void integrate() {
-    Solver solver(models::NBody<>(system_.gm()), 0.0, system_.start().position, system_.start().velocity,
-                  solver_options(options_, system_));
+  Fingerprint fingerprint() const {
+    Fingerprint print("orbit", options_.common);
+    std::vector<std::string> names;
+    std::vector<double> numbers;
+    for (const formats::Body& body : system_.bodies()) {
+      names.push_back(body.name);
+      numbers.push_back(body.mass);
+      for (const auto& triple : {body.position, body.velocity})
+        numbers.insert(numbers.end(), triple.begin(), triple.end());
+    }
+    print.add("the bodies", names, numbers);
+    print.add("--G", options_.gravitational_constant);
+    print.add("--method", options_.collocation);
+    print.add("--period or --harmonics", options_.period, options_.harmonics);
+    return print;
+  }
+
+  void transfer(Archive& archive, Solver& solver) {
+    std::stringstream stream;
+    if (!archive.reading()) solver.save(stream);
+    std::string saved = std::move(stream).str();
+    archive(saved, row_times_, energy_error_);
+    if (plotting()) archive(plot_times_, figure_);
+    if (!archive.reading()) return;
+    stream.str(std::move(saved));
+    solver.load(stream);
+  }
+
+  void begin(Solver& solver) {
     for (const char* title : {"t", "name", "x", "y", "z", "vx", "vy", "vz"}) console_.rows().add(title);
     console_.rows().end_row();
     write_rows(system_.start());
     if (plotting()) add_to_plot(system_.start());
     if (end_ != 0) solver.set_stop_time(end_);
+  }
+
+  void integrate() {
+    Solver solver(models::NBody<>(system_.gm()), 0.0, system_.start().position, system_.start().velocity,
+                  solver_options(options_, system_));
+    const RunState state = [&](Archive& archive) { transfer(archive, solver); };
+    if (!console_.resume(state)) begin(solver);
     while (!row_times_.done()) {
       step(solver);
       console_.reached(solver.time());
@@ -82,7 +116,9 @@ class OrbitRun {
       }
       while (plotting() && plot_times_.is_due_by(solver.time()))
         add_to_plot(phase_at(solver, plot_times_.time()));
+      if (!row_times_.done()) console_.settle(solver.time(), state, false);
     }
+    console_.settle(end_, state, true);
     statistics_ = solver.statistics();
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <obrechkoff/detail/saving/archive.hpp>
 
 #include "formats/time_grid.hpp"
 
@@ -26,6 +27,14 @@ class Schedule {
     time_ = direction_ * grid_[++index_];
     // A time that misses the end only by rounding is the end.
     if (!(direction_ * (end_ - time_) > 1e-14 * std::abs(end_))) time_ = end_;
+  }
+
+  void transfer(detail::Archive& archive) {
+    const double first = index_;
+    const double start = time_;
+    archive(index_, time_, done_);
+    archive.expect(!(index_ < first) && direction_ * (time_ - start) >= 0 &&
+                   direction_ * (end_ - time_) >= 0);
   }
 
  private:

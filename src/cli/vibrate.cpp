@@ -86,7 +86,7 @@ class VibrateRun {
         dofs_(chosen_dofs(options, structure_.order())),
         excitation_(read_excitation(options, structure_)),
         settings_(settings_for(options, excitation_.loads)),
-        console_(options.common, settings_.start, settings_.end),
+        console_(options.common, settings_.start, settings_.end, [this] { return fingerprint(); }),
         curves_(std::min(dofs_.size(), most_curves), Envelope(settings_.start, settings_.end)) {}
 
   void run() {
@@ -102,15 +102,38 @@ class VibrateRun {
     std::size_t dof = 0;
   };
 
-  void integrate() {
-    models::Vibration motion(structure_, excitation_, settings_);
-    Schedule rows = even_rows(options_.common, excitation_.loads, settings_.start, settings_.end);
-    const double samples_end = rows.time();
+  Fingerprint fingerprint() const {
+    Fingerprint print("vibrate", options_.common);
+    for (const auto& [label, rows] :
+         {std::pair("the stiffness", &structure_.stiffness), std::pair("the mass", &structure_.mass),
+          std::pair("the damping", &structure_.damping)})
+      print.add(label, rows->starts, rows->columns, rows->values);
+    print.add("--u0 or --v0", excitation_.displacement, excitation_.velocity);
+    print.add("--spectral-radius", options_.spectral_radius);
+    print.add("--dofs", dofs_);
+    for (const models::Load& load : excitation_.loads)
+      print.add("the loads", load.shape, load.record.times, load.record.values);
+    return print;
+  }
+
+  void begin(Schedule& rows) {
     console_.rows().add("t");
     for (const std::size_t dof : dofs_) console_.rows().add(fmt::format("u{}", dof + 1));
     console_.rows().end_row();
     write_row(settings_.start, excitation_.displacement);
     if (rows.time() == settings_.start) rows.advance();
+  }
+
+  void integrate() {
+    models::Vibration motion(structure_, excitation_, settings_);
+    Schedule rows = even_rows(options_.common, excitation_.loads, settings_.start, settings_.end);
+    const double samples_end = rows.time();
+    const RunState state = [&](Archive& archive) {
+      archive(motion, rows, peak_.value, peak_.time, peak_.dof);
+      if (options_.common.plot.empty()) return;
+      for (Envelope& curve : curves_) archive(curve);
+    };
+    if (!console_.resume(state)) begin(rows);
     // A row between steps costs a step and a factorisation of its own, so steps end on the rows if they may.
     const bool stop_at_rows = rows.interval() >= settings_.step;
     while (!rows.done()) {
@@ -121,13 +144,14 @@ class VibrateRun {
         write_row(rows.time(), motion.displacement_at(rows.time()));
         console_.reached(now);
       }
-      if (!motion.at_corner()) continue;
-      if (now < samples_end) {
+      if (motion.at_corner() && now < samples_end) {
         write_row(now, motion.displacement_at(now));
-      } else {
+      } else if (motion.at_corner()) {
         observe(now, motion.displacement_at(now));
       }
+      if (!rows.done()) console_.settle(now, state, false);
     }
+    console_.settle(settings_.end, state, true);
     counts_ = motion.counts();
   }
 

@@ -4,6 +4,8 @@
 #include <obrechkoff/detail/driver/driver.hpp>
 #include <optional>
 
+#include "instance/tolerances.hpp"
+#include "sundials/packed/packed_solvers.hpp"
 #include "sundials/problem/callback_problem.hpp"
 #include "sundials/solvers/equation_solver.hpp"
 
@@ -14,7 +16,7 @@ extern template std::unique_ptr<Stepper<NVectorSpace>> make_nonstiff_stepper(Con
 
 class Instance {
  public:
-  Instance(N_Vector prototype, const Settings<double>& settings, const Callbacks& callbacks);
+  Instance(N_Vector prototype, Settings<double>& settings, const Callbacks& callbacks);
 
   NVectorSpace space;
   CallbackProblem problem;
@@ -23,12 +25,22 @@ class Instance {
  private:
   // The driver's stepper refers to these, so they come before it.
   const Callbacks& callbacks_;
+  std::optional<PackedForce> packed_;
+  std::optional<PackedSolvers> packed_solvers_;
   std::optional<LinearModel> model_;
   SundialsEquationSolver solver_;
 
  public:
   Driver<NVectorSpace> driver;
+  Tolerances tolerances;
   Owned<N_Vector> nonlinear_template;
+
+  // The prototype was the half of w0.
+  void use_packed_force(ObrechkoffRhsFn f, N_Vector w0, std::size_t block);
+  [[nodiscard]] PackedForce* packed() const { return problem.packed; }
+
+  // Two vectors, for the length of one call of the API.
+  std::array<NVector, 2>& scratch();
 
   // The next step builds its solvers anew.
   void attachments_changed();
@@ -37,10 +49,12 @@ class Instance {
   // Since the counters were last zeroed.
   [[nodiscard]] std::int64_t reductions() const { return space.reductions() - earlier_reductions_; }
 
+  void set_reductions(std::int64_t count) { earlier_reductions_ = space.reductions() - count; }
+
  private:
   std::unique_ptr<Stepper<NVectorSpace>> make_stepper();
-  void check_attachments() const;
 
+  std::array<NVector, 2> scratch_;
   std::int64_t earlier_reductions_ = 0;
 };
 

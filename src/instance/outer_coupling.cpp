@@ -1,12 +1,6 @@
 #include "instance/outer_coupling.hpp"
 
-#include <nvector/nvector_manyvector.h>
-
 #include <tuple>
-
-#if OBRECHKOFF_HAVE_MPI
-#include <nvector/nvector_mpimanyvector.h>
-#endif
 
 namespace obrechkoff::detail {
 
@@ -20,57 +14,14 @@ void OuterCoupling::require_no_mass() const {
   require(!callbacks_.has_mass(), "a stepper cannot take a mass matrix: the outer method needs w' itself");
 }
 
-// An array may be wrapped otherwise than y, as the serial parts of an MPIManyVector are.
-NVector OuterCoupling::half(N_Vector part, const char* name) const {
-  const auto array = LocalArray::of(part);
-  if (array && space_.contiguous() && array->size == space_.local_size() &&
-      (array->data != nullptr || array->size == 0))
-    return {part, array->data};
-  return space_.borrow(part, message("a part of ", name).c_str());
-}
-
-// The halves of one array have no handles, so only sweeps may touch them.
-std::array<NVector, 2> OuterCoupling::halves(N_Vector w, const char* name) const {
-  require(w != nullptr && w->ops != nullptr, name, " is null");
-  const auto two = [&](sunindextype count, auto part) -> std::array<NVector, 2> {
-    require(count == 2, name, " must have the two parts y and y', but has ", count);
-    return {half(part(w, 0), name), half(part(w, 1), name)};
-  };
-  const N_Vector_ID kind = kind_of(w);
-  if (kind == SUNDIALS_NVEC_MANYVECTOR)
-    return two(N_VGetNumSubvectors_ManyVector(w), N_VGetSubvector_ManyVector);
-#if OBRECHKOFF_HAVE_MPI
-  if (kind == SUNDIALS_NVEC_MPIMANYVECTOR)
-    return two(N_VGetNumSubvectors_MPIManyVector(w), N_VGetSubvector_MPIManyVector);
-#endif
-  const auto array = LocalArray::of(w);
-  require(array && space_.contiguous(), name,
-          " must be a ManyVector of y and y', unless it and y are plain arrays");
-  const std::size_t size = space_.local_size();
-  require(array->size == 2 * size, name, " must hold y and then y', ", 2 * size, " values, but has ",
-          array->size);
-  require(array->data != nullptr || size == 0, name, " has no data array");
-  N_Vector none = nullptr;
-  return {NVector(none, array->data), NVector(none, array->data + size)};
-}
-
-void OuterCoupling::read(N_Vector w, const char* name, const NVector& y, const NVector& v) {
-  const auto parts = halves(w, name);
-  space_.copy(parts[0], y);
-  space_.copy(parts[1], v);
-}
-
-void OuterCoupling::write(const NVector& y, const NVector& v, N_Vector w, const char* name) {
-  const auto parts = halves(w, name);
-  space_.copy(y, parts[0]);
-  space_.copy(v, parts[1]);
+PackedView OuterCoupling::view(N_Vector w, const char* name) const {
+  return {space_, instance_.packed() != nullptr ? instance_.packed()->block() : 0, w, name};
 }
 
 void OuterCoupling::reset(double t, N_Vector w, bool continued) {
-  const auto parts = halves(w, "the outer state");
-  space_.copy(parts[1], scratch_[0]);
-  drift_.add(space_, t, 1, scratch_[0]);
-  instance_.reset(t, parts[0], scratch_[0], continued);
+  view(w, "the outer state").read(scratch_[0], scratch_[1]);
+  drift_.add(space_, t, 1, scratch_[1]);
+  instance_.reset(t, scratch_[0], scratch_[1], continued);
 }
 
 // v stays, so y' jumps with the drift.
@@ -94,12 +45,12 @@ void OuterCoupling::copy_forcing(const OuterForcing& forcing) {
   const std::size_t count = forcing.vectors.size();
   require(count <= 1 || (forcing.scale != 0 && std::isfinite(forcing.scale + forcing.shift)),
           "the forcing has the time scale ", forcing.scale, " and the shift ", forcing.shift);
-  for (N_Vector vector : forcing.vectors) std::ignore = halves(vector, "the forcing");
+  for (N_Vector vector : forcing.vectors) std::ignore = view(vector, "the forcing");
   for (auto* terms : {&drift_terms_, &push_terms_, &force_terms_}) {
     while (terms->size() < count) terms->push_back(space_.vector());
   }
   for (std::size_t k = count; k-- > 0;) {
-    read(forcing.vectors[k], "the forcing", drift_terms_[k], push_terms_[k]);
+    view(forcing.vectors[k], "the forcing").read(drift_terms_[k], push_terms_[k]);
     if (k + 1 == count) {
       space_.copy(push_terms_[k], force_terms_[k]);
     } else {
@@ -137,13 +88,13 @@ void OuterCoupling::publish(N_Vector w) {
   const auto& state = instance_.driver.result();
   space_.copy(state.v, scratch_[0]);
   drift_.add(space_, state.t, -1, scratch_[0]);
-  write(state.y, scratch_[0], w, "the outer state");
+  view(w, "the outer state").write(state.y, scratch_[0]);
 }
 
 void OuterCoupling::advance(double tout, bool one_step, N_Vector w) {
   require_no_mass();
   require_finite(tout, "the output time");
-  std::ignore = halves(w, "the outer state");
+  std::ignore = view(w, "the outer state");
   Driver<NVectorSpace>& driver = instance_.driver;
   const auto& state = driver.result();
   if (tout == state.t) return publish(w);
@@ -180,7 +131,7 @@ double OuterCoupling::accumulated_error() const {
 void OuterCoupling::slope(double t, N_Vector w, N_Vector out, bool forced) {
   require_no_mass();
   auto& [y, v, f] = scratch_;
-  read(w, "the outer state", y, v);
+  view(w, "the outer state").read(y, v);
   instance_.driver.context.force(t, y, v, f);
   if (space_.diagnose() != Failure::none)
     fail(OBR_UNREC_RHSFUNC_ERR, "f reported a recoverable failure at t = ", t);
@@ -188,7 +139,7 @@ void OuterCoupling::slope(double t, N_Vector w, N_Vector out, bool forced) {
     drift_.add(space_, t, 1, v);
     push_.add(space_, t, 1, f);
   }
-  write(v, f, out, "the outer right-hand side");
+  view(out, "the outer right-hand side").write(v, f);
 }
 
 }  // namespace obrechkoff::detail

@@ -46,10 +46,7 @@ class OuterCoupling {
   void slope(double t, N_Vector w, N_Vector out, bool forced);
 
  private:
-  [[nodiscard]] std::array<NVector, 2> halves(N_Vector w, const char* name) const;
-  void read(N_Vector w, const char* name, const NVector& y, const NVector& v);
-  void write(const NVector& y, const NVector& v, N_Vector w, const char* name);
-  [[nodiscard]] NVector half(N_Vector part, const char* name) const;
+  [[nodiscard]] PackedView view(N_Vector w, const char* name) const;
   void require_no_mass() const;
   void copy_forcing(const OuterForcing& forcing);
   void publish(N_Vector w);

@@ -154,12 +154,35 @@ void Vibration::turn_corner(double stop) {
   for (Load::Piece& piece : pieces_) piece.start -= origin_;
   check(ObrechkoffSetStopTime(memory_.get(), corner_ - origin_));
   // The first size that is factored should be one that recurs.
-  if (settings_.step == 0 && time_ == settings_.start && !loads_.empty())
-    check(ObrechkoffSetInitStep(memory_.get(), corner_ - time_));
-  if (settings_.step == 0) return;
-  // Equal steps up to the corner share one factorisation; a short last one would need two more.
   const double length = corner_ - time_;
-  check(ObrechkoffSetFixedStep(memory_.get(), length / std::ceil(length / settings_.step * (1 - 1e-9))));
+  if (settings_.step == 0 && time_ == settings_.start && !loads_.empty()) first_step_ = length;
+  // Equal steps up to the corner share one factorisation; a short last one would need two more.
+  if (settings_.step != 0) fixed_step_ = length / std::ceil(length / settings_.step * (1 - 1e-9));
+  set_steps();
+}
+
+void Vibration::set_steps() const {
+  check(ObrechkoffSetInitStep(memory_.get(), first_step_));
+  check(ObrechkoffSetFixedStep(memory_.get(), fixed_step_));
+}
+
+void Vibration::transfer(detail::Archive& archive) {
+  ObrechkoffMem memory = memory_.get();
+  sunindextype size = 0;
+  if (!archive.reading()) check(ObrechkoffBufSize(memory, &size));
+  std::string saved(static_cast<std::size_t>(size), '\0');
+  if (!archive.reading()) check(ObrechkoffBufPack(memory, saved.data(), size));
+  archive(saved, time_, corner_, origin_, size_, first_step_, fixed_step_);
+  archive.expect(settings_.start <= time_ && time_ <= corner_ && corner_ <= settings_.end);
+  pieces_.resize(loads_.size());
+  for (Load::Piece& piece : pieces_) archive(piece.start, piece.end, piece.value, piece.slope);
+  if (!archive.reading()) return;
+  set_steps();
+  check(ObrechkoffBufUnpack(memory, saved.data(), static_cast<sunindextype>(saved.size())));
+  double reached = 0;
+  check(ObrechkoffGetCurrentTime(memory, &reached));
+  check(ObrechkoffGetDky(memory, reached, 0, displacement_.get()));
+  check(ObrechkoffGetDky(memory, reached, 1, velocity_.get()));
 }
 
 std::span<const double> Vibration::displacement_at(double time) {

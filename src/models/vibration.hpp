@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <optional>
 #include <span>
 #include <string>
@@ -46,6 +47,8 @@ class Vibration {
   /// At a time within the last step; valid until the next call.
   std::span<const double> displacement_at(double time);
   Counts counts() const;
+  /// Saves the motion, or restores it in an object that was built from the same arguments.
+  void transfer(detail::Archive& archive);
 
  private:
   template <class Handle>
@@ -60,6 +63,7 @@ class Vibration {
   Owner<SUNMatrix> make_matrix(const SparseRows& rows) const;
   void check(int flag) const;
   void turn_corner(double stop);
+  void set_steps() const;
 
   const Structure& structure_;
   const std::vector<Load>& loads_;
@@ -69,6 +73,8 @@ class Vibration {
   double corner_;
   double origin_ = 0;  ///< of the integrator's clock, which restarts where a load is too steep for t itself
   double size_ = 0;
+  double first_step_ = 0;
+  double fixed_step_ = 0;
   std::string message_;
 
   Owner<SUNContext> context_;

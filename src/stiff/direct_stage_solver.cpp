@@ -3,6 +3,7 @@
 
 #include "sparse/shifted_factors.hpp"
 #include "stiff/stage_solver.hpp"
+#include "sundials/context/phase.hpp"
 #include "sundials/solvers/matrices.hpp"
 
 namespace obrechkoff::detail {
@@ -35,6 +36,7 @@ class DirectStageSolver final : public StageSolver {
       factors_.renew(std::exchange(analysed_, pattern) != pattern);
       model_.mark_renewed();
     }
+    const Phase phase(space_.context(), "ObrechkoffLinearSetup");
     std::array<Complex, most_stages / 2> shifts{};
     for (std::size_t j = 0; j < systems; ++j) shifts[j] = weights.eigenvalues[j] / h;
     const ShiftedFactors::Outcome outcome = factors_.select(std::span(shifts).first(systems));
@@ -46,6 +48,7 @@ class DirectStageSolver final : public StageSolver {
   }
 
   Failure solve(Parts b) override {
+    const Phase phase(space_.context(), "ObrechkoffLinearSolve");
     return with_fixed_count(b.size(), [&](auto count) {
       each_component([&](std::size_t k) {
         const auto modes = mix(weights_->to_modes, StageValues<double, decltype(count)>(

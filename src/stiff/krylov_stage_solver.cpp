@@ -123,7 +123,9 @@ class KrylovStageSolver final : public StageSolver {
     });
     const double share = 10 * root(sums[0]) / root(sums[1]);
     const bool brief = share < 0.3;
-    reduction_ = 1e-3 * (brief ? std::max(share, 1e-5) : 1);
+    constexpr double loosest = 0.01;  // The error estimate rests on these solves too.
+    reduction_ =
+        std::min(1e-3 * model_.callbacks.linear_looseness, loosest) * (brief ? std::max(share, 1e-5) : 1);
     SUNLinSol_SPFGMRSetMaxRestarts(gmres_.get(), brief ? 1 : 0);
   }
 
@@ -143,6 +145,8 @@ class KrylovStageSolver final : public StageSolver {
     Faults& faults = self.space_.faults;
     try {
       (self.*work)(parts_of(in), parts_of(out));
+    } catch (const Error& error) {
+      faults.note_fatal(error.flag(), error.what());
     } catch (...) {
       faults.note_fatal(OBR_MEM_FAIL, "could not allocate a vector");
     }

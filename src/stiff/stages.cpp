@@ -56,7 +56,8 @@ Convergence::Goal StiffStages::goal(bool trial) {
       .gain = measures ? Convergence::unbounded : 2,
       .noise = exact ? linear_stall : nonlinear_stall,
       .distrust = exact ? 1 : Convergence::unbounded,  // Otherwise each solve must show its own rate.
-      .least_rate = 0};
+      .least_rate = 0,
+      .most_iterations = trial ? settings.max_iterations : 0};
 }
 
 Failure StiffStages::solve(const StiffWeights& weights, const Step<double>& step,

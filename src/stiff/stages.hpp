@@ -51,6 +51,9 @@ class StiffStages final : private ResidualSystem {
 
   void forget_rate() { convergence_.forget_rate(); }
 
+  // It follows `resize`.
+  void transfer(Archive& archive) { archive(convergence_, noise_level_, solves_, last_h_); }
+
  private:
   void place(Parts x, bool final);
   void residual(Parts x, Parts out) override;

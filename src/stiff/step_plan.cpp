@@ -83,4 +83,11 @@ double StepPlan::growth(double factor) {
   return 2;
 }
 
+void StepPlan::transfer(Archive& archive) {
+  const std::size_t given = stages_;
+  archive(stages_, doubling_gain_, order_gain_, peak_, size_, noted_stages_, age_, repeat_, patience_,
+          whole_way_);
+  archive.expect(chooses_order_ ? Scheme{stages_}.exists() : stages_ == given);
+}
+
 }  // namespace obrechkoff::detail

@@ -23,6 +23,8 @@ class StepPlan {
   // After an accepted step, for the factor that error control asks for. It may lower the order.
   double growth(double factor);
 
+  void transfer(Archive& archive);
+
  private:
   // By what the error rises when the step is doubled, or two stages are dropped. Among the many modes of a
   // structure that is far less than the order promises, so both start low and are learnt from the trials.

@@ -267,4 +267,17 @@ Failure StiffCollocation::acceleration(const double& offset, NVector& f) {
   return Failure::none;
 }
 
+// The Jacobian and its factors are formed anew.
+void StiffCollocation::transfer(Archive& archive) {
+  transfer_shared(archive, true);
+  const std::size_t given = context_.settings.scheme().stages;
+  archive.expect(factors_stages(model_.callbacks.jacobian) || last_scheme_.stages == given);
+  if (archive.reading()) stages_.resize(last_scheme_.stages);
+  archive(stages_, plan_, model_.matrices, balanced_, reported_balance_, last_was_fixed_, overdamped_,
+          resolved_, limited_by_motion_, horizon_);
+  context_.transfer(archive, inherited_, end_acceleration_);
+  archive.expect(archive.agrees(force_at_stop_ != nullptr));
+  if (force_at_stop_ != nullptr) context_.transfer(archive, force_at_stop_);
+}
+
 }  // namespace obrechkoff::detail

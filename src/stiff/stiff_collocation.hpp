@@ -24,6 +24,7 @@ class StiffCollocation final : public Collocation<NVectorSpace> {
   double growth(double factor) override;
   void sketch(const double& offset, NVector& y, NVector& v) override;
   Failure acceleration(const double& offset, NVector& f) override;
+  void transfer(Archive& archive) override;
 
  private:
   Failure cross(const Leg& leg, const State<NVectorSpace>& from, State<NVectorSpace>& to) override;

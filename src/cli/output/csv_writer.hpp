@@ -1,5 +1,6 @@
 #pragma once
 
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,6 +13,18 @@ namespace obrechkoff::cli {
 /// Gathers rows of CSV until they are flushed. The file is not touched before then.
 class CsvWriter {
  public:
+  /// The rows that a file has been given.
+  struct Mark {
+    std::int64_t size = 0;
+    std::uint32_t checksum = 0;
+
+    void add(std::string_view rows);
+    void transfer(detail::Archive& archive) {
+      archive(size, checksum);
+      archive.expect(size >= 0);
+    }
+  };
+
   explicit CsvWriter(std::string path) : path_(std::move(path)) {}
 
   /// Adds the shortest digits that read back as the same double.
@@ -22,12 +35,22 @@ class CsvWriter {
   std::size_t pending_bytes() const { return buffer_.size(); }
   /// Call these between rows.
   void flush();
+  void sync();
   void close();
+
+  bool has_failed() const { return failed_; }
+  /// With the rows that are still to be flushed.
+  Mark mark() const;
+  /// Before any row: if the file begins with the rows of `mark`, goes on behind them and says so. Throws
+  /// InputError if a named file holds something else.
+  bool continue_from(const Mark& mark);
 
  private:
   std::string path_;
   std::optional<OutputFile> file_;
   std::string buffer_;
+  Mark written_;
+  bool failed_ = false;
 };
 
 }  // namespace obrechkoff::cli

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <optional>
 #include <vector>
 
@@ -13,6 +14,7 @@ struct Point {
   double y = 0;
 
   bool operator==(const Point&) const = default;
+  void transfer(detail::Archive& archive) { archive(x, y); }
 };
 
 /// A curve in bounded memory. It keeps the lowest and highest point of each thin slice of time, so that a
@@ -44,10 +46,16 @@ class Envelope {
     return result;
   }
 
+  void transfer(detail::Archive& archive) {
+    for (std::optional<Slice>& slice : slices_) archive(slice);
+  }
+
  private:
   struct Slice {
     Point low;
     Point high;
+
+    void transfer(detail::Archive& archive) { archive(low, high); }
   };
 
   double start_;

@@ -66,6 +66,14 @@ void OrbitFigure::add(double time, const models::Phase& phase) {
   if (const auto error = system_.energy_error(phase)) energy_error_.add(time, *error);
 }
 
+void OrbitFigure::transfer(detail::Archive& archive) {
+  for (Curve& path : paths_) {
+    archive(path.points);
+    archive.expect(!path.points.empty());
+  }
+  archive(energy_error_);
+}
+
 std::vector<Panel> OrbitFigure::panels() const {
   std::vector<Panel> panels{{"x", "y", paths_, 620, true}};
   std::vector<Curve>& paths = panels[0].curves;

@@ -16,6 +16,7 @@ class OrbitFigure {
   double parts() const;
   void add(double time, const models::Phase& phase);
   std::vector<Panel> panels() const;
+  void transfer(detail::Archive& archive);
 
  private:
   const models::BodySystem& system_;

@@ -29,12 +29,14 @@ void drop_partial_line(int descriptor, std::string_view written) {
 
 }  // namespace
 
-OutputFile::OutputFile(const std::string& path)
+OutputFile::OutputFile(const std::string& path, std::int64_t kept)
     : name_(path.empty() ? "standard output" : path),
-      descriptor_(path.empty() ? STDOUT_FILENO
-                               : open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)),
+      descriptor_(path.empty()
+                      ? STDOUT_FILENO
+                      : open(path.c_str(), O_WRONLY | O_CREAT | (kept == 0 ? O_TRUNC : 0) | O_CLOEXEC, 0666)),
       owned_(!path.empty()) {
   if (descriptor_ < 0) fail(errno);
+  if (kept > 0 && (ftruncate(descriptor_, kept) != 0 || lseek(descriptor_, kept, SEEK_SET) < 0)) fail(errno);
 }
 
 OutputFile::~OutputFile() {
@@ -65,6 +67,10 @@ void OutputFile::write(std::string_view bytes) {
       fail(error);
     }
   }
+}
+
+void OutputFile::sync() {
+  if (fsync(descriptor_) != 0 && errno != EINVAL && errno != EROFS && errno != ENOTSUP) fail(errno);
 }
 
 void OutputFile::close() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -8,8 +9,8 @@ namespace obrechkoff::cli {
 /// An unbuffered file in which no failure goes unreported.
 class OutputFile {
  public:
-  /// Creates or empties the file. An empty path is standard output.
-  explicit OutputFile(const std::string& path);
+  /// Creates or empties the file, or goes on behind its first `kept` bytes. An empty path is standard output.
+  explicit OutputFile(const std::string& path, std::int64_t kept = 0);
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
@@ -19,6 +20,7 @@ class OutputFile {
 
   /// Throws RunError on failure, having taken back any part of a line that reached a regular file.
   void write(std::string_view bytes);
+  void sync();  ///< Waits for the disk, if there is one.
   void close();
 
  private:

@@ -1,6 +1,6 @@
 #include "sundials/problem/callback_problem.hpp"
 
-#include <cstdio>
+#include "sundials/context/phase.hpp"
 
 namespace obrechkoff::detail {
 namespace {
@@ -11,23 +11,6 @@ constexpr Routine derivatives_routine{"the derivatives routine", OBR_RHSFUNC_FAI
 constexpr Routine root_routine{"the root function", OBR_RTFUNC_FAIL, Failure::none};
 
 }  // namespace
-
-void Callbacks::report(int flag, const char* function, const char* text) const noexcept {
-  if (handler == nullptr) {
-    std::fprintf(stderr, "[OBRECHKOFF %s] %s: %s\n", flag == OBR_WARNING ? "WARNING" : "ERROR", function,
-                 text);
-    return;
-  }
-  // CVODE's handlers take a message that they may change.
-  std::array<char, 1024> copy{};
-  std::snprintf(copy.data(), copy.size(), "%s", text);
-  try {
-    handler(flag, "OBRECHKOFF", function, copy.data(), handler_data);
-  } catch (...) {
-    std::fprintf(stderr, "[OBRECHKOFF ERROR] %s: the error handler threw an exception at: %s\n", function,
-                 text);
-  }
-}
 
 void Forcing::add(NVectorSpace& space, double t, double sign, const NVector& out) const {
   if (terms.empty()) return;
@@ -42,14 +25,13 @@ void Forcing::add(NVectorSpace& space, double t, double sign, const NVector& out
 
 void CallbackProblem::force(const double& t, const NVector& y, const NVector& v, NVector& out) {
   const Callbacks& c = callbacks_;
-  if (c.damped_f != nullptr) {
-    const NVector& velocity = drift.terms.empty() ? v : without_drift(t, v);
-    space_.call(force_routine, t, [&] { return c.damped_f(t, y, velocity, out, c.user_data); });
-  } else {
-    space_.call(force_routine, t, [&] {
-      return c.f != nullptr ? c.f(t, y, out, c.user_data) : c.model.f(t, y, out, c.model.data);
-    });
-  }
+  const Phase phase(space_.context(), "ObrechkoffRhs");
+  const NVector& velocity = damped() && !drift.terms.empty() ? without_drift(t, v) : v;
+  space_.call(force_routine, t, [&] {
+    if (c.f != nullptr) return c.f(t, y, out, c.user_data);
+    if (c.damped_f != nullptr) return c.damped_f(t, y, velocity, out, c.user_data);
+    return packed != nullptr ? packed->force(t, y, velocity, out) : c.model.f(t, y, out, c.model.data);
+  });
   if (!forcing.terms.empty()) forcing.add(space_, t, 1, out);
 }
 
@@ -73,6 +55,7 @@ void CallbackProblem::stage_forces(std::size_t count, const Column<double>& t, c
     std::copy_n(stages.begin(), count, all.begin());
     return all;
   };
+  const Phase phase(space_.context(), "ObrechkoffRhs");
   auto positions = handles(y), velocities = handles(v), forces = handles(out);
   space_.call(stage_routine, t[0], [&] {
     return c.stage_f(static_cast<int>(count), t.at.data(), positions.data(),
@@ -103,8 +86,11 @@ void CallbackProblem::derivatives(const double& t, const double& h, Derivatives&
 // The values steer the search at once, so a failure cannot wait for the next reduction.
 void CallbackProblem::root_functions(const double& t, const NVector& y, const NVector& v,
                                      std::span<double> g) {
-  const bool called =
-      space_.call(root_routine, t, [&] { return callbacks_.roots(t, y, v, g.data(), callbacks_.user_data); });
+  const Callbacks& c = callbacks_;
+  const bool called = space_.call(root_routine, t, [&] {
+    return packed != nullptr ? c.packed_roots(t, packed->state(y, v), g.data(), c.user_data)
+                             : c.roots(t, y, v, g.data(), c.user_data);
+  });
   if (called && !std::all_of(g.begin(), g.end(), [](double x) { return std::isfinite(x); })) {
     space_.faults.note_fatal(OBR_RTFUNC_FAIL,
                              message("the root function returned NaN or infinity at t = ", t).c_str());

@@ -4,6 +4,7 @@
 #include <obrechkoff/detail/methods/problem.hpp>
 #include <vector>
 
+#include "sundials/packed/packed_force.hpp"
 #include "sundials/problem/callbacks.hpp"
 #include "sundials/vectors/nvector_space.hpp"
 
@@ -23,10 +24,11 @@ class CallbackProblem final : public Problem<NVectorSpace> {
  public:
   CallbackProblem(NVectorSpace& space, const Callbacks& callbacks) : space_(space), callbacks_(callbacks) {}
 
+  PackedForce* packed = nullptr;  // In place of the f of the callbacks.
   Forcing forcing;
   Forcing drift;  // What an outer integrator adds to y'. A damped f must not see it.
 
-  [[nodiscard]] bool damped() const override { return callbacks_.damped_f != nullptr; }
+  [[nodiscard]] bool damped() const override { return callbacks_.damped; }
   void force(const double& t, const NVector& y, const NVector& v, NVector& out) override;
   void stage_forces(std::size_t count, const Column<double>& t, const Stages& y, const Stages& v,
                     Stages& out) override;
@@ -46,7 +48,7 @@ class CallbackProblem final : public Problem<NVectorSpace> {
                : "a stiff problem needs collocation with a linear solver";
   }
   void warn(const std::string& text) override {
-    callbacks_.report(OBR_WARNING, "ObrechkoffEvolve", text.c_str());
+    callbacks_.reporter.report(OBR_WARNING, "ObrechkoffEvolve", text.c_str());
   }
 
  private:

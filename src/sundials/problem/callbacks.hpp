@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "sparse/direct_solver.hpp"
+#include "sundials/context/reporter.hpp"
 #include "sundials/vectors/handles.hpp"
 
 namespace obrechkoff::detail {
@@ -17,9 +18,15 @@ struct Callbacks {
   ObrechkoffModel model{};
   ObrechkoffRhsFn f = nullptr;
   ObrechkoffDampedRhsFn damped_f = nullptr;
+  bool damped = false;  // f gets y', and may depend on it.
   ObrechkoffStageRhsFn stage_f = nullptr;
   ObrechkoffDerivativesFn derivatives = nullptr;
   ObrechkoffRootFn roots = nullptr;
+
+  // CVODE's routines, on packed vectors.
+  ObrechkoffPackedRootFn packed_roots = nullptr;
+  ObrechkoffJacFn packed_jac = nullptr;
+  SUNMatrix packed_jacobian = nullptr;
 
   ObrechkoffJacFn jac = nullptr;
   ObrechkoffDampedJacFn damped_jac = nullptr;
@@ -46,14 +53,14 @@ struct Callbacks {
   Owned<SUNMatrix> blank_jacobian;
   Owned<SUNMatrix> blank_damping;
 
-  ObrechkoffErrHandlerFn handler = nullptr;
-  void* handler_data = nullptr;
+  double linear_looseness = 1;  // A factor on the tolerances of linear iterations.
 
-  [[nodiscard]] bool uses_newton() const { return linear_solver != nullptr || jacobian != nullptr; }
+  Reporter reporter;
+
+  [[nodiscard]] bool uses_newton() const {
+    return linear_solver != nullptr || jacobian != nullptr || packed_jacobian != nullptr;
+  }
   [[nodiscard]] bool has_mass() const { return mass || mass_times != nullptr; }
-
-  // Sends a message to the handler, or to standard error.
-  void report(int flag, const char* function, const char* text) const noexcept;
 };
 
 }  // namespace obrechkoff::detail

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "sundials/context/phase.hpp"
+
 namespace obrechkoff::detail {
 namespace {
 
@@ -70,6 +72,7 @@ InPlaceIteration::InPlaceIteration(NVectorSpace& space)
 }
 
 Failure InPlaceIteration::solve(Equation<NVectorSpace>& equation, Convergence& convergence) {
+  const Phase phase(solver_->sunctx, "ObrechkoffNonlinearSolve");
   equation_ = &equation;
   convergence_ = &convergence;
   N_Vector x = unknown_.get();

@@ -15,8 +15,7 @@ constexpr Routine mass_routine{"the mass product", OBR_LSOLVE_FAIL, Failure::sol
 
 LinearModel::LinearModel(Context<NVectorSpace>& integration, const Callbacks& attached,
                          LinearStatistics& counters)
-    : ExpansionPoint{0, integration.space.vector(),
-                     attached.damped_f != nullptr ? integration.space.vector() : NVector(),
+    : ExpansionPoint{0, integration.space.vector(), attached.damped ? integration.space.vector() : NVector(),
                      integration.space.vector()},
       context(integration),
       callbacks(attached),

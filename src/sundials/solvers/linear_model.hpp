@@ -15,6 +15,9 @@ struct LinearStatistics {
   std::int64_t jacobians = 0;
   std::int64_t setups = 0;
   std::int64_t iterations = 0;
+  std::int64_t shortfalls = 0;  // Iterative solves that missed their tolerance.
+  std::int64_t preconditioner_setups = 0;
+  std::int64_t preconditioner_solves = 0;
   const char* direct_solver = nullptr;  // Its name, once one has been chosen.
 };
 
@@ -36,7 +39,7 @@ class LinearModel : public ExpansionPoint {
   ModelMatrices matrices;
 
   [[nodiscard]] bool has_matrices() const { return callbacks.jacobian != nullptr; }
-  [[nodiscard]] bool damped() const { return callbacks.damped_f != nullptr; }
+  [[nodiscard]] bool damped() const { return callbacks.damped; }
 
   // Whether the matrices, or the user's preconditioner, should be renewed before the next solve.
   [[nodiscard]] bool stale() const { return stale_; }

@@ -119,6 +119,8 @@ bool is_stock_matrix(SUNMatrix matrix) {
   return kind == SUNMATRIX_DENSE || kind == SUNMATRIX_BAND || kind == SUNMATRIX_SPARSE;
 }
 
+std::int64_t count_columns(SUNMatrix stock_matrix) { return shape(stock_matrix).second; }
+
 RowShare RowShare::of(NVectorSpace& space) {
   const auto count = static_cast<std::int64_t>(space.local_size());
   return {space.ranks().before(count), count, static_cast<std::int64_t>(space.global_size()),

@@ -9,6 +9,7 @@
 namespace obrechkoff::detail {
 
 bool is_stock_matrix(SUNMatrix matrix);
+std::int64_t count_columns(SUNMatrix stock_matrix);
 
 // The rows of a matrix that this process holds. Ranks own consecutive rows, in their own order.
 struct RowShare {

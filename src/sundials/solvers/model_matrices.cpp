@@ -6,6 +6,7 @@
 
 #include "sparse/colouring.hpp"
 #include "sparse/regularity.hpp"
+#include "sundials/context/phase.hpp"
 
 namespace obrechkoff::detail {
 namespace {
@@ -93,6 +94,7 @@ void ModelMatrices::read_matrices(bool given) {
 }
 
 Failure ModelMatrices::evaluate() {
+  const Phase phase(space_.context(), "ObrechkoffJacobian");
   const bool given = call_jacobian();
   if (const Failure failure = space_.diagnose(); failure != Failure::none) return failure;
   if (!is_stock_matrix(callbacks_.jacobian)) return Failure::none;

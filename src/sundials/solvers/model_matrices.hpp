@@ -34,6 +34,9 @@ class ModelMatrices {
   // The mean over the rows of the sum of |M_ij|; 1 without a matrix M.
   [[nodiscard]] double typical_mass() const { return typical_mass_; }
 
+  // What is asked of them before they are evaluated anew.
+  void transfer(Archive& archive) { archive(stiffness_, checked_); }
+
   // Only with a matrix M.
   void mass_times(const NVector& x, const NVector& out);
 
@@ -46,7 +49,7 @@ class ModelMatrices {
   MassSurvey survey_mass(const NVector& empty);
 
  private:
-  [[nodiscard]] bool damped() const { return callbacks_.damped_f != nullptr; }
+  [[nodiscard]] bool damped() const { return callbacks_.damped; }
   bool call_jacobian();
   void read_matrices(bool given);
   void take_differences(const SparseMatrix& pattern, bool of_velocity);

@@ -1,10 +1,38 @@
 #include "sundials/solvers/nonlinear_solver.hpp"
 
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include <obrechkoff/detail/methods/equation.hpp>
 
+#include "sundials/context/phase.hpp"
+
+// The code of a switch came together with hybrid solvers and with norms of the integrator's own.
+#ifdef SUN_NLS_SWITCH
+#include <sunnonlinsol/sunnonlinsol_auto.h>
+#endif
+
 namespace obrechkoff::detail {
+
+N_Vector work_vector(SUNNonlinearSolver solver) {
+  if (solver->ops->solve == SUNNonlinSolSolve_Newton)
+    return static_cast<SUNNonlinearSolverContent_Newton>(solver->content)->delta;
+  if (solver->ops->solve == SUNNonlinSolSolve_FixedPoint)
+    return static_cast<SUNNonlinearSolverContent_FixedPoint>(solver->content)->delta;
+#ifdef SUN_NLS_SWITCH
+  if (solver->ops->solve == SUNNonlinSolSolve_Auto)
+    return work_vector(static_cast<SUNNonlinearSolverContent_Auto>(solver->content)->newton_solver);
+#endif
+  return nullptr;
+}
+
+bool is_hybrid([[maybe_unused]] SUNNonlinearSolver solver) {
+#ifdef SUN_NLS_SWITCH
+  return solver->ops->setsysfns != nullptr && SUNNonlinSolGetType(solver) == SUNNONLINEARSOLVER_HYBRID;
+#else
+  return false;
+#endif
+}
 
 NonlinearSolver::NonlinearSolver(NVectorSpace& space, std::size_t parts, SUNNonlinearSolver solver)
     : space_(space), correction_(make_block(space, parts)), solver_(solver) {
@@ -17,7 +45,7 @@ NonlinearSolver::NonlinearSolver(NVectorSpace& space, std::size_t parts, SUNNonl
     weights_ = make_block(space, parts);
     N_VConst(1, weights_.get());
   }
-  finds_roots_ = SUNNonlinSolGetType(solver_) == SUNNONLINEARSOLVER_ROOTFIND;
+  maps_only_ = SUNNonlinSolGetType(solver_) == SUNNONLINEARSOLVER_FIXEDPOINT;
   connect();
   // Our own test decides when to give up.
   SUNNonlinSolSetMaxIters(solver_, 1000);
@@ -41,8 +69,11 @@ void NonlinearSolver::connect() {
   const SUNNonlinSolSysFn residual = [](N_Vector x, N_Vector out, void* data) {
     return guarded(data, [&](NonlinearSolver& self) {
       self.system_->residual(parts_of(x), parts_of(out));
-      return self.finds_roots_ ? 0 : self.fixed_point_map(x, out);
+      return 0;
     });
+  };
+  const SUNNonlinSolSysFn map = [](N_Vector x, N_Vector out, void* data) {
+    return guarded(data, [&](NonlinearSolver& self) { return self.fixed_point_map(x, out); });
   };
   const SUNNonlinSolLSetupFn setup = [](sunbooleantype bad, sunbooleantype* current, void* data) {
     return guarded(data, [&](NonlinearSolver& self) {
@@ -61,9 +92,27 @@ void NonlinearSolver::connect() {
                                           void* data) {
     return guarded(data, [&](NonlinearSolver& self) { return self.test(update); });
   };
-  SUNNonlinSolSetSysFn(solver_, residual);
+  if (!is_hybrid(solver_)) SUNNonlinSolSetSysFn(solver_, maps_only_ ? map : residual);
+#ifdef SUN_NLS_SWITCH
+  const SUNNonlinSolGetConvRateFn rate = [](double* value, void* data) {
+    const Convergence& convergence = *static_cast<NonlinearSolver*>(data)->convergence_;
+    *value = convergence.iterations() > 1 ? convergence.rate() : 0;
+    return 0;
+  };
+  // The stock solvers only take the norm for a test that has its own, so its reduction is spared.
+  const SUNNonlinSolNormFn no_norm = [](N_Vector, N_Vector, double* norm, void*) {
+    *norm = 1;
+    return 0;
+  };
+  if (is_hybrid(solver_)) {
+    SUNNonlinSolSetSysFns(solver_, residual, map);
+    SUNNonlinSolSetGetConvRateFn(solver_, rate, this);
+  } else if (work_vector(solver_) != nullptr) {
+    SUNNonlinSolSetNormFn(solver_, no_norm, nullptr);
+  }
+#endif
   SUNNonlinSolSetConvTestFn(solver_, judge, this);
-  if (!finds_roots_) return;
+  if (maps_only_) return;
   SUNNonlinSolSetLSetupFn(solver_, setup);
   SUNNonlinSolSetLSolveFn(solver_, linear);
 }
@@ -85,6 +134,7 @@ int NonlinearSolver::set_up(bool renew) {
 // G(x) = x - (Newton's matrix)^-1 F(x), so that a fixed-point solver accelerates Newton's method if there is
 // one.
 int NonlinearSolver::fixed_point_map(N_Vector x, N_Vector out) {
+  system_->residual(parts_of(x), parts_of(out));
   int flag = prepared_ ? 0 : set_up(renew_);
   if (flag == 0) flag = recoverable(system_->solve(parts_of(out)));
   N_VLinearSum(1, x, -1, out, out);
@@ -93,6 +143,7 @@ int NonlinearSolver::fixed_point_map(N_Vector x, N_Vector out) {
 
 int NonlinearSolver::test(N_Vector update) {
   const Verdict verdict = convergence_->judge(system_->measure(parts_of(update)));
+  converged_ = verdict == Verdict::converged;
   if (verdict == Verdict::proceed) return SUN_NLS_CONTINUE;
   // A retry needs the faults cleared.
   const Failure cause = verdict == Verdict::not_finite ? space_.diagnose() : Failure::none;
@@ -102,7 +153,7 @@ int NonlinearSolver::test(N_Vector update) {
 int NonlinearSolver::run(ResidualSystem& system) {
   system_ = &system;
   failure_ = Failure::none;
-  prepared_ = false;
+  prepared_ = converged_ = false;
   N_Vector x = correction_.get();
   N_VConst(0, x);
   if (solver_->ops->setup != nullptr) {
@@ -114,16 +165,18 @@ int NonlinearSolver::run(ResidualSystem& system) {
   const int flag = SUNNonlinSolSolve(solver_, x, x, weights_ ? weights_.get() : x, 1, SUNTRUE, this);
   if (exception_) std::rethrow_exception(std::exchange(exception_, nullptr));
   if (flag < 0) fail(OBR_NLS_FAIL, "SUNNonlinSolSolve returned ", flag);
-  return flag;
+  // SUNNonlinSol_Auto also reports success when it has switched too often.
+  return flag == 0 && !converged_ && is_hybrid(solver_) ? SUN_NLS_CONV_RECVR : flag;
 }
 
 Failure NonlinearSolver::solve(ResidualSystem& system, Convergence& convergence) {
+  const Phase phase(space_.context(), "ObrechkoffNonlinearSolve");
   convergence_ = &convergence;
   if (!newton_) connect();  // The user's solver may serve other integrators too.
   renew_ = false;
   int flag = run(system);
   // Newton's solver retries on a new Jacobian by itself.
-  if (flag > 0 && !finds_roots_ && !current_) {
+  if (flag > 0 && (maps_only_ || is_hybrid(solver_)) && !current_) {
     renew_ = true;
     flag = run(system);
   }

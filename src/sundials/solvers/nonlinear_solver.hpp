@@ -27,6 +27,12 @@ class ResidualSystem {
   virtual Change measure(Parts update) = 0;
 };
 
+// A work vector of SUNDIALS' own solvers, which would crash on another kind; null for other solvers.
+N_Vector work_vector(SUNNonlinearSolver solver);
+
+// Whether it switches between Newton's method and fixed-point iteration, as SUNNonlinSol_Auto does.
+bool is_hybrid(SUNNonlinearSolver solver);
+
 class NonlinearSolver {
  public:
   // A null solver stands for SUNDIALS' Newton solver.
@@ -52,7 +58,7 @@ class NonlinearSolver {
   Owned<N_Vector> weights_;
   Owned<SUNNonlinearSolver> newton_;
   SUNNonlinearSolver solver_;
-  bool finds_roots_;
+  bool maps_only_;  // It takes no residual, setup or linear solve.
 
   // Of the solve under way. SUNDIALS 6 garbles the status of a callback, so the real one is kept here.
   ResidualSystem* system_ = nullptr;
@@ -62,6 +68,7 @@ class NonlinearSolver {
   bool prepared_ = false;
   bool renew_ = false;
   bool current_ = false;
+  bool converged_ = false;
 };
 
 }  // namespace obrechkoff::detail

@@ -1,14 +1,11 @@
 #include "sundials/solvers/shifted_solver.hpp"
 
-#include <sunlinsol/sunlinsol_pcg.h>
-#include <sunlinsol/sunlinsol_spbcgs.h>
-#include <sunlinsol/sunlinsol_spfgmr.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunlinsol/sunlinsol_sptfqmr.h>
-
+#include <algorithm>
 #include <cmath>
 
+#include "sundials/context/phase.hpp"
 #include "sundials/solvers/matrices.hpp"
+#include "sundials/solvers/stock_krylov.hpp"
 
 namespace obrechkoff::detail {
 namespace {
@@ -20,10 +17,6 @@ constexpr Routine factor_routine{"the setup of the linear solver", OBR_LSETUP_FA
 
 bool is_near(double value, double used) {
   return value == used || (value / used > 0.6 && value / used < 1.6);
-}
-
-SUNLinearSolver_ID id_of(SUNLinearSolver solver) {
-  return solver->ops->getid != nullptr ? SUNLinSolGetID(solver) : SUNLINEARSOLVER_CUSTOM;
 }
 
 ShiftedSolver& self(void* data) { return *static_cast<ShiftedSolver*>(data); }
@@ -67,7 +60,9 @@ void ShiftedSolver::connect() {
 
 Setup ShiftedSolver::setup(const Point& point, double gamma, double delta) {
   // Newton's iteration does not notice an old preconditioner; the linear one does.
-  if (++age_ > 20 && fell_short_ && preconditioned_ && !callbacks_.linear) model_.mark_stale();
+  constexpr int old_age = 21;  // In setups.
+  age_ = std::min(age_ + 1, old_age);
+  if (age_ == old_age && fell_short_ && preconditioned_ && !callbacks_.linear) model_.mark_stale();
   const bool renew = model_.stale();
   const bool refactor = renew || !is_near(gamma, factored_gamma_) || !is_near(delta, factored_delta_);
   // Products follow the solution at little cost; a matrix stays where it was formed. Differences must follow
@@ -111,6 +106,7 @@ void ShiftedSolver::assemble() {
 }
 
 Failure ShiftedSolver::factor() {
+  const Phase phase(space_.context(), "ObrechkoffLinearSetup");
   ++model_.statistics.setups;
   if (matrix_) assemble();
   connect();
@@ -143,23 +139,8 @@ Failure ShiftedSolver::factor() {
 
 std::optional<int> ShiftedSolver::side() const {
   if (!preconditioned_) return SUN_PREC_NONE;
-  void* content = solver_->content;
-  switch (id_of(solver_)) {
-    case SUNLINEARSOLVER_SPGMR:
-      return static_cast<SUNLinearSolverContent_SPGMR>(content)->pretype;
-    case SUNLINEARSOLVER_SPBCGS:
-      return static_cast<SUNLinearSolverContent_SPBCGS>(content)->pretype;
-    case SUNLINEARSOLVER_SPTFQMR:
-      return static_cast<SUNLinearSolverContent_SPTFQMR>(content)->pretype;
-    case SUNLINEARSOLVER_SPFGMR:
-      return static_cast<SUNLinearSolverContent_SPFGMR>(content)->pretype != SUN_PREC_NONE ? SUN_PREC_RIGHT
-                                                                                           : SUN_PREC_NONE;
-    case SUNLINEARSOLVER_PCG:
-      return static_cast<SUNLinearSolverContent_PCG>(content)->pretype != SUN_PREC_NONE ? SUN_PREC_LEFT
-                                                                                        : SUN_PREC_NONE;
-    default:
-      return std::nullopt;
-  }
+  const std::optional<StockKrylov> stock = StockKrylov::of(solver_);
+  return stock ? std::optional(stock->side) : std::nullopt;
 }
 
 bool ShiftedSolver::can_approximate() const {
@@ -175,6 +156,7 @@ void ShiftedSolver::approximate(const NVector& b, const NVector& x) {
 
 void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x, double reduction,
                           const NVector& weights) {
+  const Phase phase(space_.context(), "ObrechkoffLinearSolve");
   if (!iterative_) {
     for (std::size_t i = 0; i < b.size(); ++i) run(b[i], x[i], 0);
     return;
@@ -182,7 +164,8 @@ void ShiftedSolver::solve(std::span<const NVector> b, std::span<const NVector> x
   connect();
   const bool scales = solver_->ops->setscalingvectors != nullptr;
   if (scales) SUNLinSolSetScalingVectors(solver_, weights, weights);
-  const double to_tolerance = reduction * std::sqrt(length_);
+  constexpr double loosest = 0.5;  // A solver that is asked for less returns its first guess, zero.
+  const double to_tolerance = std::min(reduction * callbacks_.linear_looseness, loosest) * std::sqrt(length_);
   const auto measure = [&](std::span<const NVector> vectors) {
     std::array<double, most_stages> squares{};
     for (std::size_t i = 0; i < vectors.size(); ++i) {
@@ -237,7 +220,10 @@ void ShiftedSolver::run(const NVector& b, const NVector& x, double tolerance) {
   space_.call(solver_routine, model_.t, [&] {
     const int flag = SUNLinSolSolve(solver_, matrix_.get(), x, b, tolerance);
     if (solver_->ops->numiters != nullptr) model_.statistics.iterations += SUNLinSolNumIters(solver_);
-    fell_short_ = fell_short_ || flag == SUNLS_RES_REDUCED || flag == SUNLS_CONV_FAIL;
+    if (flag == SUNLS_RES_REDUCED || flag == SUNLS_CONV_FAIL) {
+      fell_short_ = true;
+      ++model_.statistics.shortfalls;
+    }
     // Some solvers leave x at zero when they meet a NaN, which would hide the cause.
     if (iterative_ && flag != 0 && solver_->ops->resnorm != nullptr &&
         !std::isfinite(SUNLinSolResNorm(solver_))) {
@@ -271,6 +257,7 @@ int ShiftedSolver::prepare_preconditioner() noexcept {
   const Callbacks& c = callbacks_;
   if (c.preconditioner_setup == nullptr && c.damped_preconditioner_setup == nullptr) return 0;
   const LinearModel& m = model_;
+  ++model_.statistics.preconditioner_setups;
   sunbooleantype current = SUNFALSE;
   space_.call(setup_routine, m.t, [&] {
     return c.preconditioner_setup != nullptr
@@ -292,6 +279,7 @@ int ShiftedSolver::precondition(N_Vector r, N_Vector z, double tolerance, int si
   }
   const Callbacks& c = callbacks_;
   const LinearModel& m = model_;
+  ++model_.statistics.preconditioner_solves;
   space_.call(preconditioner_routine, m.t, [&] {
     return c.preconditioner != nullptr
                ? c.preconditioner(m.t, m.y, m.f, r, z, gamma_, tolerance, side, c.user_data)

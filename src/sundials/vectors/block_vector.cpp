@@ -28,6 +28,8 @@ void guarded(std::initializer_list<N_Vector> blocks, const Work& work) noexcept 
     if (std::none_of(blocks.begin(), blocks.end(), [](N_Vector block) { return parts_of(block).empty(); })) {
       return work(space);
     }
+  } catch (const Error& error) {
+    return space.faults.note_fatal(error.flag(), error.what());
   } catch (...) {
     // Only the pool of temporaries can throw.
   }
@@ -107,13 +109,7 @@ void install(N_Vector_Ops ops) {
                                      static_cast<double>(parts_of(block).size()));
   };
   ops->nvconst = [](double c, N_Vector z) {
-    for (const NVector& part : parts_of(z)) {
-      if (part.data() != nullptr) {
-        std::fill_n(part.data(), content(z).space->local_size(), c);
-      } else {
-        N_VConst(c, part);
-      }
-    }
+    for (const NVector& part : parts_of(z)) content(z).space->fill(c, part);
   };
   ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
     map(x, y, z, [=](auto&, const auto& u, const auto& v) { return u * a + v * b; });

@@ -1,9 +1,15 @@
 #include "sundials/vectors/faults.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace obrechkoff::detail {
+namespace {
+
+std::string when(double t) { return std::isnan(t) ? "" : message(" at t = ", t); }
+
+}  // namespace
 
 void Faults::note_fatal(int flag, const char* text) noexcept {
   if (severity_ >= fatal) return;
@@ -19,7 +25,7 @@ void Faults::note(const Routine& routine, double t, int status) {
   if (status > 0 && routine.recoverable != Failure::none) {
     severity_ = std::max(severity_, static_cast<int>(routine.recoverable));
   } else {
-    note_fatal(routine.fatal_flag, message(routine.name, " returned ", status, " at t = ", t).c_str());
+    note_fatal(routine.fatal_flag, message(routine.name, " returned ", status, when(t)).c_str());
   }
 }
 
@@ -29,7 +35,7 @@ void Faults::note_exception(const Routine& routine, double t) noexcept {
       throw;
     } catch (const std::exception& error) {
       note_fatal(routine.fatal_flag,
-                 message(routine.name, " threw an exception at t = ", t, ": ", error.what()).c_str());
+                 message(routine.name, " threw an exception", when(t), ": ", error.what()).c_str());
     }
   } catch (...) {
     note_fatal(routine.fatal_flag, "a callback threw an exception");

@@ -19,7 +19,8 @@ class Faults {
  public:
   [[nodiscard]] bool any() const { return severity_ != 0; }
 
-  // Runs `call`, which returns a callback's status, and says whether it succeeded.
+  // Runs `call`, which returns a callback's status, and says whether it succeeded. t is NaN if it has no
+  // time.
   template <class Call>
   bool run(const Routine& routine, double t, const Call& call) noexcept {
     try {

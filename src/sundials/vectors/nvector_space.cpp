@@ -2,14 +2,6 @@
 
 #include <algorithm>
 
-#if OBRECHKOFF_HAVE_OPENMP_VECTOR
-#include <nvector/nvector_openmp.h>
-#endif
-#if OBRECHKOFF_HAVE_MPI
-#include <nvector/nvector_mpiplusx.h>
-#include <nvector/nvector_parallel.h>
-#endif
-
 namespace obrechkoff::detail {
 namespace {
 
@@ -37,39 +29,26 @@ N_Vector checked(N_Vector vector) {
   return vector;
 }
 
+// SUNDIALS' own routine for a ManyVector packs a third part over the second.
+void transfer_vector(Archive& archive, N_Vector vector) {
+  if (const auto array = LocalArray::of(vector)) return archive.numbers(array->data, array->size);
+  const sunindextype parts = count_subvectors(vector);
+  for (sunindextype i = 0; i < parts; ++i) transfer_vector(archive, subvector(vector, i));
+  if (parts > 0) return;
+  const auto& ops = *vector->ops;
+  require(ops.nvbufsize != nullptr && ops.nvbufpack != nullptr && ops.nvbufunpack != nullptr,
+          "a saved state needs the vector operations N_VBufSize, N_VBufPack and N_VBufUnpack");
+  sunindextype size = 0;
+  const bool sized = N_VBufSize(vector, &size) == 0 && size >= 0;
+  std::vector<double> buffer(sized ? (size + sizeof(double) - 1) / sizeof(double) : 0);
+  const bool packed =
+      sized && (archive.reading() || archive.counting() || N_VBufPack(vector, buffer.data()) == 0);
+  if (packed) archive.numbers(buffer.data(), buffer.size());
+  if (!packed || (archive.reading() && N_VBufUnpack(vector, buffer.data()) != 0))
+    fail(OBR_VECTOROP_ERR, "N_VBufSize, N_VBufPack or N_VBufUnpack failed");
+}
+
 }  // namespace
-
-N_Vector_ID kind_of(N_Vector vector) {
-  return vector->ops->nvgetvectorid != nullptr ? N_VGetVectorID(vector) : SUNDIALS_NVEC_CUSTOM;
-}
-
-std::optional<LocalArray> LocalArray::of(N_Vector vector) {
-  const auto whole = [&](int team) {
-    return LocalArray{N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector)), team};
-  };
-  switch (kind_of(vector)) {
-    case SUNDIALS_NVEC_SERIAL:
-    case SUNDIALS_NVEC_PTHREADS:
-      return whole(available_threads());
-#if OBRECHKOFF_HAVE_OPENMP_VECTOR
-    case SUNDIALS_NVEC_OPENMP:
-      return whole(std::max(1, NV_NUM_THREADS_OMP(vector)));
-#endif
-#if OBRECHKOFF_HAVE_MPI
-    // Ranks share the cores, so they only use threads that the user has asked for.
-    case SUNDIALS_NVEC_PARALLEL:
-      return LocalArray{NV_DATA_P(vector), static_cast<std::size_t>(NV_LOCLENGTH_P(vector)), 1};
-    case SUNDIALS_NVEC_MPIPLUSX: {
-      N_Vector local = N_VGetLocalVector_MPIPlusX(vector);
-      auto array = of(local);
-      if (array && kind_of(local) != SUNDIALS_NVEC_OPENMP) array->threads = 1;
-      return array;
-    }
-#endif
-    default:
-      return std::nullopt;
-  }
-}
 
 NVectorSpace::NVectorSpace(N_Vector prototype)
     : prototype_(clone(checked(prototype))),
@@ -78,13 +57,17 @@ NVectorSpace::NVectorSpace(N_Vector prototype)
       global_size_(length_of(prototype)),
       share_(1 / global_size_) {
   if (const auto array = LocalArray::of(prototype_.get())) {
+    contiguous_ = true;
     local_size_ = array->size;
     threads_ = array->threads;
+    if (has_replaced_operations(prototype_.get()))
+      operations_.emplace(prototype, VectorOperations::Manner{.local = false, .own_norms = true});
     return;
   }
   const auto& ops = *prototype->ops;
-  operations_.emplace(prototype, distributed() && global_size_ > 0 && ops.nvwsqrsumlocal != nullptr &&
-                                     ops.nvdotprodlocal != nullptr);
+  const bool local =
+      distributed() && global_size_ > 0 && ops.nvwsqrsumlocal != nullptr && ops.nvdotprodlocal != nullptr;
+  operations_.emplace(prototype, VectorOperations::Manner{.local = local, .own_norms = false});
   if (!communicator_.known() &&
       (kind_of(prototype) == SUNDIALS_NVEC_CUSTOM || ops.nvgetcommunicator != nullptr)) {
     messenger_ = clone(prototype);
@@ -94,12 +77,12 @@ NVectorSpace::NVectorSpace(N_Vector prototype)
 
 NVector NVectorSpace::vector() {
   Owned<N_Vector> handle = clone(prototype_.get());
-  if (!contiguous()) {
+  double* data = contiguous() ? LocalArray::of(handle.get())->data : nullptr;
+  if (operations_) {
     N_VConst(0, handle.get());
-    return {std::move(handle), nullptr};
+  } else {
+    zero_contiguous(data, local_size_, threads_);
   }
-  double* data = LocalArray::of(handle.get())->data;
-  zero_contiguous(data, local_size_, threads_);
   return {std::move(handle), data};
 }
 
@@ -122,26 +105,42 @@ NVector NVectorSpace::borrow(N_Vector vector, const char* name) const {
 }
 
 void NVectorSpace::total_with_faults(std::span<double> sums) {
-  // The vector's own norms are global and means already.
-  if (operations_ && !operations_->local()) {
-    if (worst_severity() != 0) std::fill(sums.begin(), sums.end(), NAN);
-    return;
-  }
   if (faults.any()) std::fill(sums.begin(), sums.end(), NAN);
+  // The vector's own norms are global and means already, and have told the others of a fault.
+  if (operations_ && !operations_->local()) return;
   ++reductions_;
   communicator_.sum(sums);
   for (double& sum : sums) sum *= share_;
 }
 
-int NVectorSpace::worst_severity() {
-  if (!distributed_) return faults.severity();
+int NVectorSpace::largest(int own) {
+  if (!distributed_) return own;
   ++reductions_;
-  if (!messenger_) return communicator_.largest(faults.severity());
-  N_VConst(faults.severity(), messenger_.get());
+  if (!messenger_) return communicator_.largest(own);
+  N_VConst(own, messenger_.get());
   return static_cast<int>(N_VMaxNorm(messenger_.get()));
 }
 
-Failure NVectorSpace::diagnose() { return faults.resolve(worst_severity()); }
+Failure NVectorSpace::diagnose() { return faults.resolve(largest(faults.severity())); }
+
+std::size_t NVectorSpace::stored_size() const {
+  Archive counter;
+  transfer_vector(counter, prototype_.get());
+  return counter.size() / sizeof(double);
+}
+
+void NVectorSpace::transfer(Archive& archive, const Vector& vector) const {
+  transfer_vector(archive, vector);
+}
+
+void NVectorSpace::transfer(Archive& archive, const Stages& stages, std::size_t count) const {
+  for (std::size_t i = 0; i < count; ++i) transfer(archive, stages[i]);
+}
+
+void NVectorSpace::fill(double value, const Vector& out) const {
+  if (operations_) return N_VConst(value, out);
+  std::fill_n(out.data(), local_size_, value);
+}
 
 void NVectorSpace::copy(const Vector& from, const Vector& to) {
   sweep([&](auto& e) { e.set(to, e.get(from)); });

@@ -1,29 +1,20 @@
-// The vectors of the C API: fused loops where the local data is one array, else the vector's own operations.
+// The vectors of the C API: fused loops on the array of a stock vector, else the vector's own operations.
 #pragma once
 
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <obrechkoff/detail/vector/sweep.hpp>
 #include <optional>
 
 #include "sundials/vectors/communicator.hpp"
 #include "sundials/vectors/faults.hpp"
 #include "sundials/vectors/handles.hpp"
+#include "sundials/vectors/stock_vectors.hpp"
 #include "sundials/vectors/vector_operations.hpp"
 
 namespace obrechkoff::detail {
-
-N_Vector_ID kind_of(N_Vector vector);
-
-// The local array of a vector whose layout is known.
-struct LocalArray {
-  double* data;
-  std::size_t size;
-  int threads;
-
-  static std::optional<LocalArray> of(N_Vector vector);
-};
 
 class NVectorSpace {
  public:
@@ -48,7 +39,8 @@ class NVectorSpace {
 
   [[nodiscard]] SUNContext context() const { return prototype_->sunctx; }
   [[nodiscard]] bool distributed() const { return distributed_; }  // Also if the vector does not tell.
-  [[nodiscard]] bool contiguous() const { return !operations_; }
+  [[nodiscard]] bool contiguous() const { return contiguous_; }    // The local data is one array.
+  [[nodiscard]] bool fused() const { return !operations_; }  // Sweeps need no more of a vector than that.
   [[nodiscard]] std::size_t local_size() const { return local_size_; }
   [[nodiscard]] double global_size() const { return global_size_; }  // 0 if the vector does not tell.
   [[nodiscard]] static bool interleaved() { return false; }
@@ -65,6 +57,14 @@ class NVectorSpace {
 
   // See Problem::diagnose.
   Failure diagnose();
+
+  // Over all processes, of a number that is not negative.
+  int largest(int own);
+
+  // Of this process, in doubles.
+  [[nodiscard]] std::size_t stored_size() const;
+  void transfer(Archive& archive, const Vector& vector) const;
+  void transfer(Archive& archive, const Stages& stages, std::size_t count) const;
 
   // Runs a callback. A lone process skips it after a fault; ranks go on, as it may exchange messages.
   template <class Call>
@@ -102,6 +102,7 @@ class NVectorSpace {
     return sums;
   }
 
+  void fill(double value, const Vector& out) const;
   void copy(const Vector& from, const Vector& to);
 
   // out = a x + b y
@@ -115,19 +116,22 @@ class NVectorSpace {
   template <std::size_t Sums, class Count, class Formula>
   [[gnu::noinline, gnu::cold]] std::array<double, Sums> sweep_by_operations(Count count,
                                                                             const Formula& formula) {
-    auto e = with_stages(OperationsElement<Sums>(*operations_), count);
+    std::array<double, Sums> sums{};
+    auto e = with_stages(OperationsElement<Sums>{*operations_, sums}, count);
+    operations_->begin(faults.any());
     formula(e);
-    return e.sums;
+    operations_->finish();
+    return sums;
   }
 
   void total_with_faults(std::span<double> sums);
-  int worst_severity();
 
   Owned<N_Vector> prototype_;
   Communicator communicator_;
   std::optional<VectorOperations> operations_;
   Owned<N_Vector> messenger_;  // Carries faults where the vector hides its communicator.
   bool distributed_;
+  bool contiguous_ = false;
   std::size_t local_size_ = 0;
   double global_size_ = 0;
   double share_ = 0;

@@ -40,6 +40,8 @@ class AccuracyWatch {
                               : size + "; shorten the step or use adaptive steps"));
   }
 
+  void transfer(Archive& archive) { archive(extent_, early_error_, setting_in_, reported_); }
+
  private:
   double extent_ = 0;  // Of the solution after the last step.
   double early_error_ = 0;

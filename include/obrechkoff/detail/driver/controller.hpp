@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <obrechkoff/detail/saving/archive.hpp>
 
 namespace obrechkoff::detail {
 
@@ -30,6 +31,8 @@ class StepController {
     safety_ = std::max(least_safety, safety_ - safety_lost);
     return std::clamp(safety_ * margin(error, order), deepest_cut, most_safety);
   }
+
+  void transfer(Archive& archive) { archive(safety_, last_allowed_); }
 
  private:
   static constexpr double most_safety = 0.8;

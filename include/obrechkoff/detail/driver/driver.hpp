@@ -16,6 +16,18 @@ std::unique_ptr<Stepper<Space>> make_nonstiff_stepper(Context<Space>& context) {
   return std::make_unique<NonstiffCollocation<Space>>(context);
 }
 
+// Where a run stands, apart from y and y'.
+template <class Real>
+struct Bearing {
+  Real t = 0;
+  int direction = 0;
+  Real last_step = 0;  // Signed.
+  Real next_step = 0;
+  std::optional<Real> stop;
+
+  void transfer(Archive& archive) { archive(t, direction, last_step, next_step, stop); }
+};
+
 template <class Space>
 class Driver {
  public:
@@ -73,6 +85,16 @@ class Driver {
     restart(true);
   }
 
+  [[nodiscard]] Bearing<Real> bearing() const {
+    return {result_.t, marcher_.direction, marcher_.last_size(), marcher_.next_size(), stop_};
+  }
+
+  // Starts afresh from where another run stood.
+  void resume(const Bearing<Real>& bearing, const Vector& y, const Vector& v);
+
+  // What else it takes to go on to the bit. Reading follows `resume`.
+  void transfer(Archive& archive);
+
   void set_stop_time(const Real& t) {
     require_finite(t, "the stop time");
     require(!behind(t, result_.t), "the stop time ", t, " is behind the current time ", result_.t);
@@ -120,6 +142,9 @@ class Driver {
     }
     if (failure != Failure::none) give_up(context.problem, failure, t, "in the output of y''", false);
   }
+
+  // By how much y and y' at the end of the last step differ from what two half steps give.
+  void local_error(Vector& y, Vector& v);
 
  private:
   static constexpr std::int64_t default_max_steps = 10'000'000;
@@ -234,6 +259,56 @@ Status Driver<Space>::evolve(const Real& tout, bool one_step) {
   }
 }
 
+template <class Space>
+void Driver<Space>::resume(const Bearing<Real>& bearing, const Vector& y, const Vector& v) {
+  marcher_.stepper.reset();
+  reset(bearing.t, false, [&](Vector& position, Vector& velocity) {
+    context.copy(y, position);
+    context.copy(v, velocity);
+  });
+  marcher_.direction = bearing.direction;
+  marcher_.resume(bearing.last_step, bearing.next_step);
+  stop_ = bearing.stop;
+}
+
+template <class Space>
+void Driver<Space>::transfer(Archive& archive) {
+  bool started = marcher_.stepper != nullptr;
+  archive(started);
+  // First, as it alone is collective.
+  if (started) prepare_stepper();
+  archive(marcher_, fresh_problem_, begun_, probe_valid_);
+  archive.expect(started || !marcher_.has_stepped());
+  context.transfer_what_was_learnt(archive);
+  if (roots_) archive(*roots_);
+  if (probe_valid_) {
+    archive(probe_.t);
+    context.transfer(archive, probe_.y, probe_.v);
+  }
+  if (started) marcher_.stepper->transfer(archive);
+}
+
+template <class Space>
+void Driver<Space>::local_error(Vector& y, Vector& v) {
+  const Vector* end_y = &result_.y;
+  const Vector* end_v = &result_.v;
+  if (marcher_.has_stepped()) {
+    if (const Failure failure = marcher_.stepper->retrace(y, v); failure != Failure::none)
+      give_up(context.problem, failure, internal_time(), "in the half steps that estimate the error", false);
+    probe_valid_ = false;
+    marcher_.stepper->sketch(Real(0), probe_.y, probe_.v);
+    end_y = &probe_.y;
+    end_v = &probe_.v;
+  } else {
+    context.copy(result_.y, y);
+    context.copy(result_.v, v);
+  }
+  context.space.sweep([&](auto& e) {
+    e.set(y, e.get(*end_y) - e.get(y));
+    e.set(v, e.get(*end_v) - e.get(v));
+  });
+}
+
 // Goes back to the start of the last step, or to the last result if that lies within it.
 template <class Space>
 void Driver<Space>::retake() {
@@ -328,8 +403,7 @@ Status Driver<Space>::march(const Real& tout, bool one_step) {
            "; raise the limit, or call again");
     }
     probe_valid_ = false;
-    marcher_.require_attainable(probe_.y, probe_.v);
-    marcher_.step(stop_, output);
+    marcher_.step(stop_, output, probe_.y, probe_.v);
   }
 }
 

@@ -29,6 +29,8 @@ class KinkSearch {
     return std::min(wanted, passed_ < halvings_on_trust ? Real(rest / 2) : Real(rest * beyond_ladder));
   }
 
+  void transfer(Archive& archive) { archive(end_, passed_); }
+
  private:
   static constexpr int halvings_on_trust = 2;
   static constexpr double beyond_ladder = 1.25;

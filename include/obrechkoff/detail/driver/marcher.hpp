@@ -30,6 +30,26 @@ class Marcher {
   [[nodiscard]] bool has_stepped() const { return last_.h != 0; }
   [[nodiscard]] const Real& last_size() const { return last_size_; }
 
+  // The length that the next step would have, were there no stop time; 0 if it is still to be chosen.
+  [[nodiscard]] Real next_size() const {
+    if (!settings_.adaptive()) return settings_.fixed_step;
+    const Real size = std::max(wanted_ > 0 ? wanted_ : settings_.initial_step, settings_.min_step);
+    return settings_.max_step > 0 ? std::min(size, settings_.max_step) : size;
+  }
+
+  // After `place`, goes on with the steps of an earlier run.
+  void resume(const Real& last_size, const Real& next_size) {
+    last_size_ = last_size;
+    wanted_ = last_size == 0 ? Real(0) : next_size;
+    context_.longest_step = length(last_size);
+  }
+
+  void transfer(Archive& archive) {
+    archive(last_, wanted_, origin_, diverged_at_, landing_, kinks_, sticking_, crossed_jump_, controller_,
+            watch_, divergences_);
+    archive.expect(is_finite(wanted_) && wanted_ >= 0);
+  }
+
   // Unless `continued`, also forgets the step size.
   void place(const Real& t, bool continued) {
     // Steps that are abandoned part way, as at each bounce of a ball, must not grow without end.
@@ -69,7 +89,9 @@ class Marcher {
       fail(OBR_FIRST_RHSFUNC_ERR, refused ? "f reported a failure" : "f returned NaN or infinity",
            " at its first call, at t = ", clock().time);
     }
+    if (context_.vet_state) context_.vet_state(t, y, v);
     if (wanted_ > 0 || !settings_.adaptive()) return;
+    if (context_.before_attempt) context_.before_attempt(Real(0), y, v);
     const Pace pace = stepper->initial_pace(t, y, v, f);
     const double fallback = target ? first_share_of_way * length(clock().until(*target)) : blind_first_step;
     const double natural = pace.rate > 0 && pace.rate < infinity ? first_phase / pace.rate : fallback;
@@ -85,19 +107,8 @@ class Marcher {
   // The next steps end on t, where an output has found a force that the last step overlooked.
   void land_on(const Real& t) { landing_ = t; }
 
-  // Steps would still pass, on estimates that discount rounding errors, but not be what was asked for.
-  void require_attainable(Vector& y, Vector& v) {
-    if (!settings_.adaptive() || settings_.rtol >= epsilon<Real>()) return;
-    stepper->sketch(Real(0), y, v);
-    const double excess = context_.weights.excess_accuracy(y, v);
-    if (!(excess > 1)) return;
-    fail(OBR_TOO_MUCH_ACC, "at t = ", clock().time,
-         " the tolerances ask for more digits than the numbers have after rounding; ", "make them at least ",
-         std::ceil(2 * excess), " times larger");
-  }
-
-  // Never passes `stop`; lands on `output` too if the method asks for that.
-  void step(const std::optional<Real>& stop, const std::optional<Real>& output) {
+  // Never passes `stop`; lands on `output` too if the method asks for that. y and v are scratch space.
+  void step(const std::optional<Real>& stop, const std::optional<Real>& output, Vector& y, Vector& v) {
     const bool adaptive = settings_.adaptive();
     if (context_.weights.typical_component() > near_overflow) {
       fail(OBR_CONV_FAILURE, "the solution has all but overflowed at t = ", clock().time);
@@ -108,11 +119,16 @@ class Marcher {
       const Step<Real> step = plan(stop, output);
       const Real size = magnitude(step.h);
       context_.step_length = length(size);
+      if (adaptive) settle_tolerances(step, y, v);
       Attempt attempt = stepper->attempt(step);
 
       if (attempt.failure == Failure::none && adaptive && attempt.error > 1 &&
           !may_cross_jump(size, attempt.error))
         attempt.failure = Failure::inaccurate;
+      if (attempt.failure == Failure::none && context_.vet_state) {
+        stepper->trial_state(y, v);
+        context_.vet_state(step.last_time(), y, v);
+      }
       if (attempt.failure == Failure::none) return accept(step, attempt, failures + rejections > 0);
 
       const bool inaccurate = attempt.failure == Failure::inaccurate || attempt.failure == Failure::unstable;
@@ -174,6 +190,18 @@ class Marcher {
   static constexpr double widest_range = 1e6;   // Of the steps on one side of a jump.
   static constexpr double far_off = 30;         // In tolerances.
   static constexpr double clear_of_jump = 1e3;  // In shortest steps.
+
+  void settle_tolerances(const Step<Real>& step, Vector& y, Vector& v) {
+    if (!context_.before_attempt && settings_.rtol >= epsilon<Real>()) return;
+    stepper->sketch(Real(0), y, v);
+    if (context_.before_attempt) context_.before_attempt(step.h, y, v);
+    // Steps would still pass, on estimates that discount rounding errors, but not be what was asked for.
+    const double excess = context_.weights.excess_accuracy(y, v);
+    if (!(excess > 1)) return;
+    fail(OBR_TOO_MUCH_ACC, "at t = ", clock().time,
+         " the tolerances ask for more digits than the numbers have after rounding; ", "make them at least ",
+         std::ceil(2 * excess), " times larger");
+  }
 
   // Shorter steps would not move the time.
   [[nodiscard]] double shortest() const {

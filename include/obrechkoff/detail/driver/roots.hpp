@@ -8,6 +8,7 @@
 #include <functional>
 #include <obrechkoff/detail/driver/chebyshev.hpp>
 #include <obrechkoff/detail/numbers/real.hpp>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <obrechkoff/error.hpp>
 #include <optional>
 #include <span>
@@ -86,6 +87,12 @@ class RootFinder {
     pending_.reset();
     pass(root);
     return root;
+  }
+
+  void transfer(Archive& archive) {
+    for (std::size_t i = 0; i < count(); ++i) archive(found_[i], low_[i], high_[i]);
+    archive(probes_, searched_, scanned_, pending_, sign_, unresolved_parts_, overwhelmed_, started_);
+    archive.expect(std::abs(sign_) == 1);
   }
 
  private:

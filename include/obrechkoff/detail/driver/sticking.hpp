@@ -53,6 +53,8 @@ class Sticking {
     jumps_ = acquittals_ = 0;
   }
 
+  void transfer(Archive& archive) { archive(crossing_, stumbles_, jumps_, acquittals_); }
+
  private:
   [[noreturn]] void refuse(const Step<Real>& last) {
     forget();

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <limits>
 #include <obrechkoff/detail/numbers/real.hpp>
+#include <obrechkoff/detail/saving/archive.hpp>
 
 namespace obrechkoff::detail {
 
@@ -21,6 +22,11 @@ struct Clock {
     const Real lost = ((time - (sum - part)) + (h - part)) + residue;
     const Real rounded = sum + lost;
     return {rounded, Real(lost - (rounded - sum))};
+  }
+
+  void transfer(Archive& archive) {
+    archive(time, residue);
+    archive.expect(is_finite(time) && is_finite(residue));
   }
 };
 

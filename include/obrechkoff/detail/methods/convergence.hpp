@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <obrechkoff/detail/numbers/real.hpp>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <utility>
 
 namespace obrechkoff::detail {
@@ -51,6 +52,7 @@ class Convergence {
     // at least `least_rate`: one measured where the Jacobian passed through zero says nothing.
     double distrust = 2;
     double least_rate = 1e-3;
+    int most_iterations = 0;  // The user's limit, or 0.
   };
 
   void begin(const Goal& goal) {
@@ -84,7 +86,16 @@ class Convergence {
 
   Verdict judge(const Change& change) {
     if (!std::isfinite(change.norm + change.size)) return Verdict::not_finite;
-    const Verdict verdict = judge_size(change);
+    const Verdict verdict = weigh_evidence(change, judge_size(change));
+    if (verdict != Verdict::proceed || iterations_ != goal_.most_iterations) return verdict;
+    return goal_.exhaustive && change.norm <= goal_.epsilon * change.size ? Verdict::converged
+                                                                          : Verdict::diverged;
+  }
+
+  void transfer(Archive& archive) { archive(rate_, first_rate_, noise_); }
+
+ private:
+  Verdict weigh_evidence(const Change& change, Verdict verdict) {
     if (change.evidence == Change::Evidence::at_floor) return Verdict::converged;
     if (change.evidence == Change::Evidence::sound || verdict == Verdict::diverged) return verdict;
     const bool stuck = change.evidence == Change::Evidence::stuck;
@@ -93,7 +104,6 @@ class Convergence {
                : Verdict::proceed;
   }
 
- private:
   Verdict judge_size(const Change& change) {
     size_ = change.size;
     const double rounding = goal_.epsilon * change.size;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <obrechkoff/detail/methods/settings.hpp>
+#include <obrechkoff/detail/saving/archive.hpp>
 
 namespace obrechkoff::detail {
 
@@ -50,6 +51,8 @@ class Fit {
     const double ratio = strength_ > 0 ? pull_ / strength_ : 0;
     if (std::abs(ratio - estimate_) > least_change * std::abs(ratio)) estimate_ = ratio;
   }
+
+  void transfer(Archive& archive) { archive(pull_, strength_, estimate_); }
 
  private:
   static constexpr double periods = 2;

@@ -36,6 +36,8 @@ class Preconditioning {
     if (convergence.iterations() > 1) rates_[in_use_ ? 1 : 0] = convergence.rate() / (h * h);
   }
 
+  void transfer(Archive& archive) { archive(rates_, steps_, in_use_); }
+
  private:
   static constexpr unsigned steps_between_trials = 64;  // The slower way then costs 1% or so.
   std::array<double, 2> rates_{};                       // Over h^2: without it, and with it.

@@ -35,6 +35,7 @@ struct Settings {
   Real min_step = 0;
   Real max_step = 0;
   std::int64_t max_steps = 0;
+  int max_iterations = 0;  // In an attempt at a step; 0 leaves it to the rate of convergence.
   FittedNodes<Real> squared_frequencies;
   int auto_harmonics = 0;
   int order = 0;

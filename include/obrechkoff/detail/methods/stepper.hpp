@@ -1,6 +1,7 @@
 // What the driver asks of a method, and what it lends to it.
 #pragma once
 
+#include <functional>
 #include <obrechkoff/detail/methods/clock.hpp>
 #include <obrechkoff/detail/methods/equation.hpp>
 #include <obrechkoff/detail/methods/error_weights.hpp>
@@ -25,6 +26,11 @@ struct Step {
   }
   [[nodiscard]] Real first_time() const { return fresh ? nudged(start.time, h) : start.time; }
   [[nodiscard]] Real last_time() const { return ends_at_stop() ? nudged(end.time, Real(-h)) : end.time; }
+
+  void transfer(Archive& archive) {
+    archive(start, end, h, fresh, room);
+    archive.expect(is_finite(h));
+  }
 };
 
 // A longer step could not take its first guess from the one before.
@@ -79,6 +85,12 @@ struct Context {
   // Only a long run of such steps counts, as the estimates behind them may be stale.
   Tally steps_held_back{{.limit = 300, .rise = 1, .fall = 10}};
 
+  // For an interface with callbacks of its own. `before_attempt` gets the state and the step, and
+  // `vet_state` the initial state and the result of each step, which it may refuse by throwing.
+  using Hook = std::function<void(const Real&, const typename Space::Vector&, const typename Space::Vector&)>;
+  Hook before_attempt;  // (h, y, y')
+  Hook vet_state;       // (t, y, y')
+
   // How long an error in y' goes on moving y, even if it arose in a much shorter step.
   [[nodiscard]] double horizon() const { return std::max(longest_step, first_horizon); }
 
@@ -114,13 +126,23 @@ struct Context {
     problem.force(t, y, v, out);
   }
 
+  template <class... Vectors>
+  void transfer(Archive& archive, const Vectors&... all) {
+    (space.transfer(archive, all), ...);
+  }
+
+  void transfer_what_was_learnt(Archive& archive) {
+    archive(fit, weights, step_length, longest_step, first_horizon, warned_of_rounding, steps_held_back);
+  }
+
   // False too after a callback's failure.
   bool all_finite(const typename Space::Vector& x) {
     return is_finite(space.template sweep<1>([&](auto& e) { e.add_square(0, e.get(x) * Real(0)); })[0]);
   }
 
-  // `share` is the part of the error tolerance that an adaptive step leaves to the iteration.
-  Failure solve(Equation<Space>& equation, Convergence& convergence, double share) {
+  // `share` is the part of the error tolerance that an adaptive step leaves to the iteration. Only
+  // a `trial` can be shortened, and so is held to the user's limit on iterations.
+  Failure solve(Equation<Space>& equation, Convergence& convergence, double share, bool trial) {
     const bool adaptive = settings.adaptive();
     // Fixed-point iteration contracts by about (lambda h)^2 / 40, and a change acts through (lambda h)^2.
     constexpr double fixed_point_gain = 40;
@@ -132,7 +154,8 @@ struct Context {
          .tolerance = adaptive ? share : settings.nonlinear_tolerance,
          .gain = plain ? fixed_point_gain : Convergence::unbounded,
          .noise = noisiest_force * epsilon<Real>(),
-         .exhaustive = !adaptive && settings.nonlinear_tolerance == 0 && plain && equation.conservative()});
+         .exhaustive = !adaptive && settings.nonlinear_tolerance == 0 && plain && equation.conservative(),
+         .most_iterations = trial ? settings.max_iterations : 0});
     const Failure failure = solver.solve(equation, convergence);
     if (failure == Failure::none) return failure;
     convergence.forget_rate();
@@ -172,6 +195,7 @@ class Stepper {
   [[nodiscard]] virtual int order() const = 0;
 
   virtual Attempt attempt(const Step<Real>& step) = 0;
+  virtual void trial_state(Vector& y, Vector& v) = 0;  // At the end of an attempt that has succeeded.
   virtual void accept(const Step<Real>& step) = 0;
 
   // The factor by which to change the step, given that which error control asks for.
@@ -182,6 +206,12 @@ class Stepper {
   // step has overlooked a brief force; with `wary` it looks for one.
   virtual void sketch(const Real& offset, Vector& y, Vector& v) = 0;
   virtual Failure output(const Real& offset, bool wary, Vector& y, Vector& v) = 0;
+
+  // The end of the last step once more, by two half steps of collocation.
+  virtual Failure retrace(Vector& y, Vector& v) = 0;
+
+  // Between attempts, all that the next ones and output depend on. It follows `start`. See history_layout.
+  virtual void transfer(Archive& archive) = 0;
 
   // y'' at `offset`, where f is given and is replaced.
   virtual Failure acceleration(const Real& /*offset*/, Vector& /*f*/) { return Failure::none; }

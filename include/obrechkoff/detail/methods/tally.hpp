@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <obrechkoff/detail/saving/archive.hpp>
 
 namespace obrechkoff::detail {
 
@@ -28,6 +29,8 @@ class Tally {
   }
 
   void forget() { count_ = 0; }
+
+  void transfer(Archive& archive) { archive(count_); }
 
  private:
   Rule rule_;

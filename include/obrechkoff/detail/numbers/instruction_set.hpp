@@ -7,6 +7,7 @@
 
 #include <cstddef>
 #include <cstdlib>
+#include <obrechkoff/error.hpp>
 #include <string_view>
 #include <type_traits>
 
@@ -84,7 +85,11 @@ void stay_at_width(const Work& work) {
     work();
   } else {
     at_best_width([&](auto width) {
-      if constexpr (width == Width) work();
+      if constexpr (width == Width) {
+        work();
+      } else {
+        fail(OBR_UNRECOGNIZED_ERR, "a loop for ", Width, " lanes runs at another width");
+      }
     });
   }
 }

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <obrechkoff/detail/vector/lanes_sweep.hpp>
 #include <span>
 #include <vector>
@@ -61,6 +62,14 @@ class ContiguousSpace {
     for (std::size_t i = 0; i < count; ++i) {
       if (stages[i].data() == nullptr) stages[i] = vector();
     }
+  }
+
+  [[nodiscard]] std::size_t stored_size() const { return size_; }
+  void transfer(Archive& archive, const Vector& vector) const { archive.numbers(vector.data(), size_); }
+
+  void transfer(Archive& archive, Stages& stages, std::size_t count) const {
+    for (Column<double>& lanes : stages.lanes) archive.numbers(lanes.at.data(), lanes.at.size());
+    for (std::size_t i = 0; i < count && !interleaved_; ++i) transfer(archive, stages[i]);
   }
 
   template <std::size_t Sums = 0, class Formula>

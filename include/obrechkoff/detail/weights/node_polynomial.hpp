@@ -20,6 +20,10 @@ struct Scheme {
   double spectral_radius = 1;  // Below 1 only without a fit.
 
   bool operator==(const Scheme&) const = default;
+  [[nodiscard]] bool exists() const {
+    return stages >= 2 && stages <= most_stages && stages % 2 == 0 && spectral_radius >= 0 &&
+           spectral_radius <= 1;
+  }
   [[nodiscard]] bool damps() const { return spectral_radius < 1; }
   [[nodiscard]] int order() const { return 2 * static_cast<int>(stages) - (damps() ? 1 : 0); }
 };

@@ -69,11 +69,30 @@ class Collocation : public Stepper<Space> {
     // The step itself may have converged only because its first guess was already within the tolerance.
     const int most = checked ? 2 * last_pieces_ : most_pieces;
     for (int pieces = last_pieces_; failure == Failure::diverged && pieces <= most; pieces *= 2)
-      failure = travel(last_, last_scheme_, *polynomial_, share, pieces, *before_, side, checked);
+      failure = travel(last_, last_scheme_, polynomial_.get(), share, pieces, *before_, side, checked);
     // Otherwise a part of a step only fails where the whole has missed something.
     if (checked && failure == Failure::diverged) failure = Failure::inaccurate;
     context_.copy(side.y, y);
     context_.copy(side.v, v);
+    return failure;
+  }
+
+  void trial_state(Vector& y, Vector& v) override {
+    context_.copy(next_->y, y);
+    context_.copy(next_->v, v);
+  }
+
+  Failure retrace(Vector& y, Vector& v) override {
+    const Failure failure =
+        travel(last_, last_scheme_, polynomial_.get(), Real(1), 2 * last_pieces_, *before_, *next_, false);
+    trial_state(y, v);
+    return failure;
+  }
+
+  // The same for another method's step, which begins at the state.
+  Failure trace(const Step<Real>& step, Vector& y, Vector& v) {
+    const Failure failure = travel(step, scheme_, nullptr, Real(1), 2, *now_, *next_, false);
+    trial_state(y, v);
     return failure;
   }
 
@@ -137,13 +156,17 @@ class Collocation : public Stepper<Space> {
     constexpr double smooth_margin = 2;         // Truncation errors need not rise far above the noise.
     constexpr double telling_roughness = 0.01;  // In tolerances.
     double floor = 0;
+    double excess = 0;
     if (floor_.may_explain(found)) {
       const double noise = noise_.measure({leg.step.start, leg.step.h, from.y, from.v},
                                           RoundingFloor::negligible / found.tightening,
                                           [&](const Vector& sample) { return error_by(sample); });
-      floor = (found.rough ? RoundingNoise<Space>::margin : smooth_margin) * found.tightening *
-              floor_.note(noise, context_.weights.share(), leg.trial);
+      const double level = floor_.note(noise, leg.trial);
+      floor = (found.rough ? RoundingNoise<Space>::margin : smooth_margin) * found.tightening * level;
+      // The margin lets real errors pass too, and an estimate above the noise may be one.
+      excess = std::max(level, found.error / smooth_margin) * context_.weights.share();
     }
+    if (leg.trial) floor_.tolerate(excess);
     const double error = found.error * found.tightening;
     return {Failure::none, RoundingFloor::discounted(error, floor),
             found.rough && error > std::max(floor, telling_roughness)};
@@ -171,7 +194,7 @@ class Collocation : public Stepper<Space> {
   // Repeats the attempted step in equal pieces.
   Failure split(const Step<Real>& step, int pieces) {
     pieces_ = pieces;
-    return travel(step, scheme_, *next_polynomial_, Real(1), pieces, *now_, *next_, false);
+    return travel(step, scheme_, next_polynomial_.get(), Real(1), pieces, *now_, *next_, false);
   }
 
   // Legendre coefficients 2 and 3 of y stand for y'', and those of y'' for y''''. Two stages have only
@@ -197,6 +220,25 @@ class Collocation : public Stepper<Space> {
     return context_.fit.nodes(h).first(scheme.damps() ? 0 : scheme.stages / 2);
   }
 
+  // Without `state`, the next use must begin with `start`.
+  void transfer_shared(Archive& archive, bool state) {
+    for (Scheme* scheme : {&scheme_, &last_scheme_}) {
+      Scheme stored = *scheme;
+      archive(stored.stages, stored.spectral_radius);
+      archive.expect(stored.exists());
+      context_.space.provide(*polynomial_, stored.stages);
+      context_.space.provide(*next_polynomial_, stored.stages);
+      *scheme = stored;
+    }
+    archive(floor_);
+    if (!state) return;
+    archive(last_, last_pieces_, examined_sign_);
+    archive.expect(last_pieces_ >= 1 && last_pieces_ <= most_pieces);
+    for (const State<Space>* end : {before_.get(), now_.get()})
+      context_.transfer(archive, end->y, end->v, end->y_residue, end->v_residue);
+    context_.space.transfer(archive, *polynomial_, last_scheme_.stages);
+  }
+
   // In the next attempt.
   void use(const Scheme& scheme) {
     context_.space.provide(*polynomial_, scheme.stages);
@@ -220,9 +262,9 @@ class Collocation : public Stepper<Space> {
 
  private:
   // Covers `share` of a step in `pieces` equal legs.
-  Failure travel(const Step<Real>& step, const Scheme& scheme, const Stages& guide, const Real& share,
+  Failure travel(const Step<Real>& step, const Scheme& scheme, const Stages* guide, const Real& share,
                  int pieces, const State<Space>& from, State<Space>& to, bool checked) {
-    Leg leg{scheme, step, &guide, Real(0), Real(share / pieces), false, nullptr};
+    Leg leg{scheme, step, guide, Real(0), Real(share / pieces), false, nullptr};
     leg.step.h = step.h * share / pieces;
     leg.step.room = infinity;
     for (int piece = 0; piece < pieces; ++piece) {
@@ -252,7 +294,7 @@ class Collocation : public Stepper<Space> {
     }
     if (!leg.trial || found.error < tolerable_error * size) return {};
     if (!halves_are_cheap() && !context_.fit.active()) return {Failure::none, found.error / size};
-    if (travel(leg.step, leg.scheme, *leg.record, Real(1), 2, from, *spare_, false) != Failure::none)
+    if (travel(leg.step, leg.scheme, leg.record, Real(1), 2, from, *spare_, false) != Failure::none)
       return {Failure::none, found.error / size};
     enum Sum : std::size_t { difference, extent, sum_count };
     const auto sums = context_.space.template sweep<sum_count>([&](auto& e) {

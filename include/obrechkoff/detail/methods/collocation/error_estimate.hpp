@@ -95,16 +95,15 @@ class RoundingFloor {
     return estimate.error * estimate.tightening > negligible && (estimate.rough || active());
   }
 
-  // Takes the error by a sample of the noise, and returns the level to go by. `share` is that of
-  // ErrorWeights.
-  double note(double noise, double share, bool trial) {
+  // Takes the error by a sample of the noise, and returns the level to go by.
+  double note(double noise, bool trial) {
     const double level = std::max(noise, std::min(level_, most_recalled * noise + negligible));
-    if (trial) {
-      level_ = level;
-      excess_ = level * share;
-    }
+    if (trial) level_ = level;
     return level;
   }
+
+  // By how many tolerances the attempt may be off, should it pass.
+  void tolerate(double excess) { excess_ = excess; }
 
   // True once, when the steps have together missed the tolerance by far.
   bool accept() {
@@ -114,6 +113,8 @@ class RoundingFloor {
     total_excess_ += std::max(0.0, std::exchange(excess_, 0) - 1);
     return !reported && total_excess_ > far;
   }
+
+  void transfer(Archive& archive) { archive(level_, excess_, total_excess_); }
 
  private:
   static constexpr double most_recalled = 100;  // A smaller sample is no bad luck: the noise has gone.

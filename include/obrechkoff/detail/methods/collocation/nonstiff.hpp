@@ -129,6 +129,15 @@ class NonstiffCollocation final : public Collocation<Space> {
     });
   }
 
+  void transfer(Archive& archive) override { transfer(archive, true); }
+
+  void transfer(Archive& archive, bool state) {
+    this->transfer_shared(archive, state);
+    equation_.provide(std::max(this->scheme_.stages, this->last_scheme_.stages));
+    archive(stands_in_, convergence_, preconditioning_, ends_known_, resolved_);
+    if (state) context_.transfer(archive, earlier_force_, start_force_);
+  }
+
  private:
   // Unless the user has chosen the order. In lanes, eight stages cost what six do.
   void use_chosen_scheme() {
@@ -167,7 +176,7 @@ class NonstiffCollocation final : public Collocation<Space> {
 
     Convergence side;
     Convergence& convergence = leg.trial ? convergence_ : side;
-    Failure failure = context_.solve(equation_, convergence, iteration_share);
+    Failure failure = context_.solve(equation_, convergence, iteration_share, leg.trial);
     if (failure == Failure::diverged && stalled_on_noise(leg, convergence.least_change()))
       failure = Failure::none;
     clear_rate_ = convergence.clear_rate();

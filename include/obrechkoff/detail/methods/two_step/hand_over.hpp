@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <obrechkoff/detail/numbers/real.hpp>
+#include <obrechkoff/detail/saving/archive.hpp>
 
 namespace obrechkoff::detail {
 
@@ -68,6 +69,11 @@ class HandOver {
   // Whether they may start from the last step, if they need f to be smooth for this far behind its end.
   [[nodiscard]] bool can_adopt(double length_needed) const {
     return last_was_collocation_ && steps_to_wait_ <= 0 && smooth_length_ >= length_needed;
+  }
+
+  void transfer(Archive& archive) {
+    archive(has_history, trial_is_collocation, starter_is_current, handed_step, proven_step,
+            last_was_collocation_, just_adopted_, steps_to_wait_, back_off_, formula_steps_, smooth_length_);
   }
 
  private:

@@ -135,6 +135,18 @@ class History {
     })[0]);
   }
 
+  void transfer(Archive& archive) {
+    archive(has_older_);
+    if (has_older_ && !older_) older_ = new_tower(context_);
+    for (Tower<Space>* tower : {current.get(), previous.get(), has_older_ ? older_.get() : nullptr}) {
+      if (tower == nullptr) continue;
+      archive(tower->scale, tower->span);
+      for (const Vector& derivative : tower->d) context_.transfer(archive, derivative);
+      if (tower != current.get()) context_.transfer(archive, tower->rise, tower->rise_residue);
+    }
+    context_.transfer(archive, residue);
+  }
+
  private:
   static std::unique_ptr<Tower<Space>> new_tower(Context<Space>& context) {
     return std::make_unique<Tower<Space>>(context.space);

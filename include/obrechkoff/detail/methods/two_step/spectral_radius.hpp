@@ -73,6 +73,11 @@ class SpectralRadius {
     return estimate;
   }
 
+  void transfer(Archive& archive) {
+    archive(norm_, known_);
+    if (known_) context_.transfer(archive, mode_);
+  }
+
  private:
   // A change this small leaves the estimate well within the margin of Stability, even if modes lie close.
   static constexpr double settled = 0.004;

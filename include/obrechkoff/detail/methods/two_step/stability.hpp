@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <obrechkoff/error.hpp>
 
 namespace obrechkoff::detail {
@@ -42,6 +43,8 @@ class Stability {
          ", and the two-step method needs h < ", three_digits(advised_margin * limit / frequency_),
          "; shorten the step; ", advice);
   }
+
+  void transfer(Archive& archive) { archive(limit, frequency_, age_, interval_, binding_); }
 
  private:
   static constexpr double margin = 0.93;  // Power iteration approaches the frequency from below.

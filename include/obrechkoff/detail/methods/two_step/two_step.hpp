@@ -117,6 +117,16 @@ class TwoStep final : public Stepper<Space> {
     return result;
   }
 
+  void trial_state(Vector& y, Vector& v) override {
+    if (hand_over_.trial_is_collocation) return starter_.trial_state(y, v);
+    const Tower<Space>& trial = *history_.trial;
+    const Real rate = 1 / trial.scale;
+    context_.space.sweep([&](auto& e) {
+      e.set(y, e.get(trial.d[0]));
+      e.set(v, e.get(trial.d[1]) * rate);
+    });
+  }
+
   void accept(const Step<Real>& step) override {
     if (hand_over_.trial_is_collocation) {
       starter_.accept(step);
@@ -150,6 +160,22 @@ class TwoStep final : public Stepper<Space> {
                                                   std::array{place}, {scratch[0], scratch[1]}));
     if (!std::isfinite(error)) return context_.problem.explain_nan();
     return error > overlooked_error ? Failure::inaccurate : Failure::none;
+  }
+
+  Failure retrace(Vector& y, Vector& v) override {
+    if (hand_over_.last_was_collocation()) return starter_.retrace(y, v);
+    history_.output(Real(-last_.h), y, v);
+    hand_over_.starter_is_current = false;
+    starter_.start(y, v, true);
+    return starter_.trace(last_, y, v);
+  }
+
+  void transfer(Archive& archive) override {
+    archive(hand_over_, equation_, radius_, convergence_, preconditioning_, stability_, last_,
+            warned_of_derivatives_, equal_steps_, failures_, recent_error_);
+    archive.expect(hand_over_.starter_is_current || !hand_over_.last_was_collocation());
+    starter_.transfer(archive, hand_over_.starter_is_current);
+    if (hand_over_.has_history || !hand_over_.last_was_collocation()) archive(history_);
   }
 
  private:
@@ -213,12 +239,12 @@ class TwoStep final : public Stepper<Space> {
     const bool possible = nodes.count > 0 && length(nodes.squared[0]) < largest_stable_node &&
                           context_.solver.is_plain(equation_);
     equation_.precondition(preconditioning_.choose(possible, convergence_) ? nodes.squared[0] : Real(0));
-    Failure failure = context_.solve(equation_, convergence_, iteration_share);
+    Failure failure = context_.solve(equation_, convergence_, iteration_share, true);
     // A fixed step has no other second chance.
     if (preconditioning_.to_blame(failure) && !context_.settings.adaptive()) {
       equation_.predict(step, weights);
       equation_.precondition(Real(0));
-      failure = context_.solve(equation_, convergence_, iteration_share);
+      failure = context_.solve(equation_, convergence_, iteration_share, true);
     }
     if (failure == Failure::not_finite && convergence_.ran_away()) failure = Failure::diverged;
     if (possible) preconditioning_.record(convergence_, length(step.h));

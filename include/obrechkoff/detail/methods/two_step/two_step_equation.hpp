@@ -180,6 +180,8 @@ class TwoStepEquation final : public Equation<Space> {
     });
   }
 
+  void transfer(Archive& archive) { archive(sums_); }
+
  private:
   enum Sum : std::size_t { change, miss, second, highest, extent, sum_count = extent + 2 };
 

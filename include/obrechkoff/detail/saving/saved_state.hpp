@@ -1,0 +1,133 @@
+// The saved state of an integrator; docs/saving.md gives the format. Its core suffices to go on. The history
+// that follows makes the run go on to the bit, and is only read by a build that has the same layout of it.
+#pragma once
+
+#include <obrechkoff/detail/driver/driver.hpp>
+#include <obrechkoff/detail/saving/envelope.hpp>
+
+namespace obrechkoff::detail {
+
+inline constexpr Envelope state_envelope{"OBRSTATE", 1, "saved state"};
+
+// Raise this whenever a `transfer` of the driver or a method changes, or the meaning of what it lists.
+inline constexpr std::int64_t history_layout = 1;
+
+// What only the C API has.
+struct Surroundings {
+  std::int64_t rank = 0;
+  std::int64_t ranks = 1;
+  bool linear_solver = false;
+  std::vector<std::int64_t> counters{};
+};
+
+template <class Space>
+class SavedState {
+ public:
+  using Real = typename Space::Real;
+  using Vector = typename Space::Vector;
+
+  explicit SavedState(Driver<Space>& driver, Surroundings around = {})
+      : surroundings(std::move(around)), driver_(driver), context_(driver.context) {}
+
+  Surroundings surroundings;
+  bool with_history = true;
+
+  std::size_t size() {
+    return Envelope::size([this](Archive& archive) { save(archive); });
+  }
+
+  void write(const Sink& sink) {
+    state_envelope.write([this](Archive& archive) { save(archive); }, sink);
+  }
+
+  // Reads the core, and changes nothing. The bytes must last until `restore`. Not collective.
+  void open(Bytes bytes) {
+    reader_ = state_envelope.open(bytes);
+    y_ = context_.space.vector();
+    v_ = context_.space.vector();
+    transfer_core(reader_, y_, v_);
+    reader_.expect(is_finite(bearing_.t) && is_finite(bearing_.last_step) && is_finite(bearing_.next_step) &&
+                   bearing_.next_step >= 0 && std::abs(bearing_.direction) <= 1 &&
+                   (!bearing_.stop ||
+                    (is_finite(*bearing_.stop) && (*bearing_.stop - bearing_.t) * bearing_.direction >= 0)));
+    with_history = reader_.agrees(history_layout) && reader_.agrees(variant());
+  }
+
+  // The same for the states that all processes saved together.
+  [[nodiscard]] std::uint32_t signature() {
+    Checksum checksum;
+    Archive([&](Bytes bytes) { checksum.add(bytes); })(bearing_, statistics_.steps);
+    return checksum.value();
+  }
+
+  // Collective. all(x) says whether x holds on every process. `forget` runs before anything changes.
+  template <class All, class Forget>
+  void restore(const All& all, const Forget& forget) {
+    reader_.expect(context_.all_finite(y_) && context_.all_finite(v_));
+    const auto restore_core = [&] {
+      forget();
+      driver_.resume(bearing_, y_, v_);
+      context_.statistics = statistics_;
+    };
+    restore_core();
+    if (all(with_history) && !all(read_history())) restore_core();
+  }
+
+ private:
+  void save(Archive& archive) {
+    bearing_ = driver_.bearing();
+    statistics_ = context_.statistics;
+    transfer_core(archive, driver_.result().y, driver_.result().v);
+    archive.agrees(with_history ? history_layout : 0);
+    if (!with_history) return;
+    archive.agrees(variant());
+    driver_.transfer(archive);
+  }
+
+  // What else decides on the layout of the history.
+  [[nodiscard]] std::int64_t variant() const { return context_.space.interleaved() ? 1 : 0; }
+
+  void transfer_core(Archive& archive, const Vector& y, const Vector& v) {
+    const auto match = [&](const char* what, auto value) {
+      auto stored = static_cast<std::int64_t>(value);
+      archive(stored);
+      require(stored == static_cast<std::int64_t>(value),
+              "the saved state does not match this integrator: ", what, " is ", stored, " there and ",
+              static_cast<std::int64_t>(value), " here");
+    };
+    const Settings<Real>& settings = context_.settings;
+    match("the method (1 for two-step, 2 for collocation)", settings.method == Method::two_step ? 1 : 2);
+    match("the number of binary digits", binary_digits<Real>());
+    match("the number of ranks", surroundings.ranks);
+    match("the rank", surroundings.rank);
+    match("the number of components", context_.space.stored_size());
+    match("the order that was set", settings.order);
+    match("the number of root functions", driver_.roots() != nullptr ? driver_.roots()->count() : 0);
+    match("the dependence of f on y' (0 for none)", context_.problem.damped());
+    match("the use of a linear solver (0 for none)", surroundings.linear_solver);
+    Statistics& s = statistics_;
+    archive(bearing_, s.steps, s.collocation_steps, s.rhs_evaluations, s.derivative_evaluations,
+            s.root_evaluations, s.nonlinear_iterations, s.convergence_failures, s.error_test_failures,
+            surroundings.counters);
+    context_.transfer(archive, y, v);
+  }
+
+  bool read_history() {
+    try {
+      driver_.transfer(reader_);
+      return reader_.at_end();
+    } catch (const Error&) {
+      return false;  // If the cause lies in the attachments, the next step reports it.
+    }
+  }
+
+  Driver<Space>& driver_;
+  Context<Space>& context_;
+  Archive reader_;
+  Bearing<Real> bearing_;
+  Statistics statistics_;
+  Vector y_;
+  Vector v_;
+};
+
+}  // namespace obrechkoff::detail

@@ -1,0 +1,104 @@
+// Saved states, in buffers as those of N_VBufPack.
+
+#include <cstring>
+#include <obrechkoff/detail/saving/saved_state.hpp>
+
+#include "api/memory.hpp"
+
+using namespace obrechkoff::detail;
+
+namespace {
+
+// Their order is part of the format. The count of reductions follows them.
+constexpr std::array linear_counters{&LinearStatistics::jacobians,
+                                     &LinearStatistics::setups,
+                                     &LinearStatistics::iterations,
+                                     &LinearStatistics::shortfalls,
+                                     &LinearStatistics::preconditioner_setups,
+                                     &LinearStatistics::preconditioner_solves};
+
+SavedState<NVectorSpace> state_of(ObrechkoffMem mem) {
+  Instance& instance = mem->instance();
+  const Ranks ranks = instance.space.ranks();
+  Surroundings around{ranks.rank(), ranks.size(), mem->callbacks.uses_newton()};
+  for (const auto counter : linear_counters) around.counters.push_back(instance.linear_statistics.*counter);
+  around.counters.push_back(instance.reductions());
+  return SavedState(instance.driver, std::move(around));
+}
+
+void restore_counters(Instance& instance, std::vector<std::int64_t> counters) {
+  counters.resize(linear_counters.size() + 1);
+  for (std::size_t i = 0; i < linear_counters.size(); ++i)
+    instance.linear_statistics.*linear_counters[i] = counters[i];
+  instance.set_reductions(counters.back());
+}
+
+// With 32-bit indices, a large problem may only have room for the core.
+sunindextype fit_size(SavedState<NVectorSpace>& state) {
+  constexpr auto largest = static_cast<std::size_t>(std::numeric_limits<sunindextype>::max());
+  state.with_history = state.size() <= largest;
+  require(state.size() <= largest, "the state takes ", state.size(),
+          " bytes, more than a sunindextype counts");
+  return static_cast<sunindextype>(state.size());
+}
+
+// If one process refuses its buffer, all do.
+void open_together(SavedState<NVectorSpace>& state, NVectorSpace& space, const void* buffer,
+                   sunindextype size) {
+  std::exception_ptr failure;
+  try {
+    require(buffer != nullptr, "the buffer is null");
+    require(size >= 0, "the size is negative: ", size);
+    state.open({static_cast<const std::byte*>(buffer), static_cast<std::size_t>(size)});
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  if (space.largest(failure ? 1 : 0) != 0) {
+    space.ranks().together([&] {
+      if (failure) std::rethrow_exception(failure);
+    });
+    fail(OBR_ILL_INPUT, "another process has refused its saved state");
+  }
+  const auto signature = static_cast<int>(state.signature() / 2);
+  require(space.largest(space.largest(signature) != signature ? 1 : 0) == 0,
+          "the saved states do not match each other: the ranks have saved them at different times");
+}
+
+}  // namespace
+
+int ObrechkoffBufSize(ObrechkoffMem mem, sunindextype* size) {
+  return entry(mem, __func__, [&] {
+    SavedState state = state_of(mem);
+    require(size != nullptr, "the pointer for the result is null");
+    *size = fit_size(state);
+  });
+}
+
+int ObrechkoffBufPack(ObrechkoffMem mem, void* buffer, sunindextype size) {
+  return entry(mem, __func__, [&] {
+    SavedState state = state_of(mem);
+    require(buffer != nullptr, "the buffer is null");
+    const sunindextype needed = fit_size(state);
+    require(size >= needed, "the buffer has ", size, " bytes, but the state now takes ", needed,
+            "; call ObrechkoffBufSize before each ObrechkoffBufPack");
+    auto* next = static_cast<std::byte*>(buffer);
+    state.write([&](Bytes bytes) { next = std::copy(bytes.begin(), bytes.end(), next); });
+    if (state.with_history) return;
+    mem->callbacks.reporter.report(
+        OBR_WARNING, "ObrechkoffBufPack",
+        "a sunindextype cannot count the whole state, so only its core is saved; the "
+        "run will go on to its tolerance, and not to the bit");
+  });
+}
+
+int ObrechkoffBufUnpack(ObrechkoffMem mem, const void* buffer, sunindextype size) {
+  return entry(mem, __func__, [&] {
+    Instance& instance = mem->instance();
+    SavedState state = state_of(mem);
+    open_together(state, instance.space, buffer, size);
+    state.restore([&](bool holds) { return instance.space.largest(holds ? 0 : 1) == 0; },
+                  [&] { instance.attachments_changed(); });
+    restore_counters(instance, state.surroundings.counters);
+    if (instance.packed() != nullptr) instance.packed()->note_velocity(instance.driver.result().v);
+  });
+}

@@ -1,0 +1,54 @@
+// Tolerances, and the weights and errors that go with them.
+
+#include "api/memory.hpp"
+#include "api/state_vectors.hpp"
+
+using namespace obrechkoff::detail;
+
+int ObrechkoffSStolerances(ObrechkoffMem mem, sunrealtype rtol, sunrealtype atol) {
+  return entry(mem, __func__, [&] {
+    mem->settings.set_tolerances(rtol, atol);
+    if (mem->initialised) mem->initialised->tolerances.use_scalars();
+  });
+}
+
+int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol) {
+  return entry(mem, __func__, [&] { mem->instance().tolerances.use_vector(rtol, atol); });
+}
+
+int ObrechkoffWFtolerances(ObrechkoffMem mem, ObrechkoffEwtFn efun) {
+  return entry(mem, __func__, [&] {
+    Instance& instance = mem->instance();
+    require(efun != nullptr, "efun is null");
+    instance.tolerances.use_function(efun);
+  });
+}
+
+int ObrechkoffSetVelocityTolerance(ObrechkoffMem mem, sunrealtype atol) {
+  return entry(mem, __func__, [&] {
+    mem->settings.set_velocity_tolerance(atol);
+    if (mem->initialised) mem->initialised->driver.context.weights.component_velocity_atol.reset();
+  });
+}
+
+int ObrechkoffGetErrWeights(ObrechkoffMem mem, N_Vector weights) {
+  return entry(mem, __func__, [&] {
+    Instance& instance = mem->instance();
+    const StateVectors out(instance, weights, "weights");
+    const auto& state = instance.driver.result();
+    const auto& [of_y, of_v] = instance.scratch();
+    instance.tolerances.weigh(state.y, state.v, of_y, of_v);
+    instance.space.diagnose();
+    out.write(of_y, of_v);
+  });
+}
+
+int ObrechkoffGetEstLocalErrors(ObrechkoffMem mem, N_Vector errors) {
+  return entry(mem, __func__, [&] {
+    Instance& instance = mem->instance();
+    const StateVectors out(instance, errors, "errors");
+    auto& [of_y, of_v] = instance.scratch();
+    instance.driver.local_error(of_y, of_v);
+    out.write(of_y, of_v);
+  });
+}
