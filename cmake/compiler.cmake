@@ -16,7 +16,9 @@ endif()
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
   # Without errno, loops that call sqrt can be vectorised; no result changes.
-  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+  add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wpedantic;-Wshadow;-fno-math-errno>")
+  # A callback has the arguments of its interface, whether it needs them or not.
+  add_compile_options("$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-Wall;-Wextra;-Wpedantic;-Wno-unused-dummy-argument>")
   if(OBRECHKOFF_WERROR)
     add_compile_options(-Werror)
   endif()

@@ -6,7 +6,8 @@ program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev)
 example_packages=("${program_packages[@]}" libboost-dev gnuplot-nox)
 solver_packages=(libmetis-dev libsuperlu-dev libmumps-dev libopenblas-dev)
 benchmark_packages=("${example_packages[@]}" "${solver_packages[@]}" libgsl-dev mpi-default-bin)
-test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev liblapack-dev libhypre-dev git pkg-config dpkg-dev file)
+test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev liblapack-dev libhypre-dev gfortran
+  git pkg-config dpkg-dev file)
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 

@@ -1,5 +1,5 @@
-/* Ten revolutions of an orbit of eccentricity 0.5, which end where they began. Compare the two files of this
- * folder with diff. */
+/* Ten revolutions of an orbit of eccentricity 0.5, which end where they began. Compare kepler_cvode.c and
+ * kepler_ported.c with diff. */
 
 #include <cvode/cvode.h>
 #include <math.h>
@@ -7,21 +7,11 @@
 #include <stdio.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
+#include "gravity.h"
+
 #if SUNDIALS_VERSION_MAJOR < 7
 #define SUN_COMM_NULL NULL
 #endif
-
-static int gravity(sunrealtype t, N_Vector y, N_Vector out, void* user_data) {
-  const sunrealtype* x = N_VGetArrayPointer(y);
-  sunrealtype* f = N_VGetArrayPointer(out);
-  const sunrealtype pull = -*(const sunrealtype*)user_data / pow(hypot(x[0], x[1]), 3);
-  (void)t;
-  f[0] = x[2];
-  f[1] = x[3];
-  f[2] = pull * x[0];
-  f[3] = pull * x[1];
-  return 0;
-}
 
 int main(void) {
   SUNContext context;

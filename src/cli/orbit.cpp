@@ -92,6 +92,7 @@ class OrbitRun {
     if (!archive.reading()) return;
     stream.str(std::move(saved));
     solver.load(stream);
+    archive.expect(std::min(end_, 0.0) <= solver.time() && solver.time() <= std::max(end_, 0.0));
   }
 
   void begin(Solver& solver) {

@@ -77,14 +77,20 @@ TEST(NoIntegrator, IsReportedOnStandardError) {
   testing::internal::CaptureStderr();
   expect_all(calls_after_init(nullptr, run.y, run.v), OBR_MEM_NULL);
   expect_all(calls_at_any_time(nullptr), OBR_MEM_NULL);
-  expect_all({ObrechkoffInit(nullptr, unused_force, 0, run.y, run.v),
-              ObrechkoffInitDamped(nullptr, unused_damped_force, 0, run.y, run.v),
-              ObrechkoffInitModel(nullptr, nullptr, 0, run.y, run.v), ObrechkoffSetUserData(nullptr, nullptr),
-              ObrechkoffSetErrHandlerFn(nullptr, nullptr, nullptr), ObrechkoffSetMassMatrix(nullptr, nullptr),
-              ObrechkoffSetMassTimes(nullptr, nullptr), ObrechkoffSetDampedJacFn(nullptr, nullptr, nullptr),
-              ObrechkoffSetDampedJacTimes(nullptr, nullptr, nullptr),
-              ObrechkoffSetDampedPreconditioner(nullptr, nullptr, nullptr)},
-             OBR_MEM_NULL);
+  expect_all(
+      {ObrechkoffInit(nullptr, unused_force, 0, run.y, run.v),
+       ObrechkoffInitDamped(nullptr, unused_damped_force, 0, run.y, run.v),
+       ObrechkoffInitModel(nullptr, nullptr, 0, run.y, run.v), ObrechkoffSetUserData(nullptr, nullptr),
+       ObrechkoffSetErrHandlerFn(nullptr, nullptr, nullptr), ObrechkoffSetMassMatrix(nullptr, nullptr),
+       ObrechkoffSetMassTimes(nullptr, nullptr), ObrechkoffSetDampedJacFn(nullptr, nullptr, nullptr),
+       ObrechkoffSetDampedJacTimes(nullptr, nullptr, nullptr),
+       ObrechkoffSetDampedPreconditioner(nullptr, nullptr, nullptr),
+       ObrechkoffInitPacked(nullptr, unused_force, 0, run.y, 0),
+       ObrechkoffRootInitPacked(nullptr, 0, nullptr), ObrechkoffSetPackedJacFn(nullptr, nullptr, nullptr),
+       ObrechkoffWFtolerances(nullptr, nullptr), ObrechkoffGetErrWeights(nullptr, run.y),
+       ObrechkoffGetEstLocalErrors(nullptr, run.y), ObrechkoffBufSize(nullptr, nullptr),
+       ObrechkoffBufPack(nullptr, nullptr, 0), ObrechkoffBufUnpack(nullptr, nullptr, 0)},
+      OBR_MEM_NULL);
   EXPECT_EQ(ObrechkoffCreate(0, run.context), nullptr);
   EXPECT_EQ(ObrechkoffCreate(OBR_TWO_STEP, nullptr), nullptr);
   ObrechkoffMem none = nullptr;

@@ -115,6 +115,19 @@ TEST(KnownFaults, LateEpochCostsNoMoreWithAMatrix) {
   EXPECT_LE(result.steps, 3 * run(problem, collocation, end).steps);
 }
 
+TEST(KnownFaults, AnErrorThatPassesForRoundingNoiseDrawsItsWarning) {
+  Problem problem = prothero_robinson(37.680320539139736, 1);
+  problem.epoch = 598916007.41208458;
+  const Options options{.rtol = 1e-8, .atol = 1e-11};
+  const Result result =
+      Integrator(problem, collocation_matrix, options)
+          .run({1.1324045658111572, 6.9540739059448242, 8.5694620609283447, 9.7019942998886108});
+  ASSERT_EQ(result.outputs.size(), 4U);
+  const bool warned =
+      !result.messages.empty() && result.messages[0].text.find("rounding") != std::string::npos;
+  EXPECT_NEAR(result.outputs[2].y[0], std::cos(result.outputs[2].t), warned ? 1e-4 : 200 * options.rtol);
+}
+
 TEST(KnownFaults, StopTimeAtTheTimeOfAResetIsReturnedAndCleared) {
   for (const Method& method : {two_step, collocation})
     for (const double start : {5.0, std::nextafter(5.0, 0.0)}) {

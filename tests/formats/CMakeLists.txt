@@ -1,4 +1,3 @@
-option(OBRECHKOFF_BUILD_FUZZERS "Build libFuzzer targets for the file readers (needs Clang)" OFF)
 if(OBRECHKOFF_BUILD_FUZZERS)
   add_subdirectory(fuzz)
 endif()

@@ -6,7 +6,8 @@ endif()
 set(environment
     "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}" "CMAKE=${CMAKE_COMMAND}" "CPACK=${CMAKE_CPACK_COMMAND}"
     "CMAKE_GENERATOR=${CMAKE_GENERATOR}" "SUNDIALS_DIR=${SUNDIALS_DIR}" "SOURCE=${PROJECT_SOURCE_DIR}"
-    "BUILD=${PROJECT_BINARY_DIR}" "PROGRAM=$<BOOL:${OBRECHKOFF_BUILD_PROGRAM}>" OMP_NUM_THREADS=1)
+    "BUILD=${PROJECT_BINARY_DIR}" "PROGRAM=$<BOOL:${OBRECHKOFF_BUILD_PROGRAM}>" OMP_NUM_THREADS=1
+    "FORTRAN=$<TARGET_EXISTS:chain_fortran>")
 
 foreach(route exports find_package pkg_config deb fetch_content without_tests)
   add_test(NAME packaging.${route} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/check.sh" ${route})

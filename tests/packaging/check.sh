@@ -46,6 +46,11 @@ use_prefix() {
   unset SUNDIALS_DIR
   with_cmake C c -DCMAKE_PREFIX_PATH="$1"
   with_cmake CXX cxx -DCMAKE_PREFIX_PATH="$1"
+  if ((FORTRAN)); then
+    "$CMAKE" -S "$SOURCE/examples/fortran" -B fortran -DCMAKE_PREFIX_PATH="$1"
+    "$CMAKE" --build fortran
+    fortran/chain_fortran
+  fi
   if ((PROGRAM)); then "$1/bin/obrechkoff" --version; fi
 }
 
@@ -84,7 +89,7 @@ check_fetch_content() {
   need git
   unset "${!GIT_@}"  # set when a git hook runs the tests
   git init --quiet repository
-  cp -R "$SOURCE"/{CMakeLists.txt,LICENSE,cmake,include,src} repository
+  cp -R "$SOURCE"/{CMakeLists.txt,LICENSE,bindings,cmake,include,src} repository
   git -C repository add .
   git -C repository -c user.name=test -c user.email=test@example.org -c commit.gpgsign=false \
     commit --quiet --message=Snapshot

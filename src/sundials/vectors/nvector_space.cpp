@@ -105,9 +105,12 @@ NVector NVectorSpace::borrow(N_Vector vector, const char* name) const {
 }
 
 void NVectorSpace::total_with_faults(std::span<double> sums) {
+  // The vector's own norms are global and means already.
+  if (operations_ && !operations_->local()) {
+    if (largest(faults.severity()) != 0) std::fill(sums.begin(), sums.end(), NAN);
+    return;
+  }
   if (faults.any()) std::fill(sums.begin(), sums.end(), NAN);
-  // The vector's own norms are global and means already, and have told the others of a fault.
-  if (operations_ && !operations_->local()) return;
   ++reductions_;
   communicator_.sum(sums);
   for (double& sum : sums) sum *= share_;

@@ -118,7 +118,7 @@ class NVectorSpace {
                                                                             const Formula& formula) {
     std::array<double, Sums> sums{};
     auto e = with_stages(OperationsElement<Sums>{*operations_, sums}, count);
-    operations_->begin(faults.any());
+    operations_->begin();
     formula(e);
     operations_->finish();
     return sums;

@@ -249,13 +249,11 @@ void VectorOperations::settle_differences() {
 void VectorOperations::take_norms() {
   if (squares_.empty()) return;
   settle_differences();
-  const Term poison = spoilt_ ? temporary() : Term();
-  if (spoilt_) N_VConst(NAN, vector(poison.parts_[0]));
   const std::size_t count = squares_.size();
   std::array<N_Vector, largest_batch> values{}, weights{};
   std::array<double, largest_batch> norms{};
   for (std::size_t i = 0; i < count; ++i) {
-    values[i] = vector((spoilt_ ? poison : squares_[i].term).parts_[0]);
+    values[i] = vector(squares_[i].term.parts_[0]);
     weights[i] = vector(squares_[i].term.factor_);
   }
   const bool at_once =
@@ -276,10 +274,9 @@ void VectorOperations::take_norms() {
   squares_.clear();
 }
 
-void VectorOperations::begin(bool spoilt) {
+void VectorOperations::begin() {
   squares_.clear();  // An exception may have ended the last formula.
   writes_.clear();
-  spoilt_ = spoilt;
 }
 
 void VectorOperations::finish() {
@@ -311,8 +308,7 @@ double VectorOperations::inner_product(const Term& a, const Term& b) {
   if (local()) return N_VDotProdLocal(value_of(a), value_of(b));
   if (ones_->ops->nvdotprod != nullptr) {
     ++reductions_;
-    const Term left = spoilt_ ? a * NAN : a;
-    return N_VDotProd(value_of(left), value_of(b)) / length_;
+    return N_VDotProd(value_of(a), value_of(b)) / length_;
   }
   // A dot product is not among the required operations, so it comes from norms, of vectors made equally long.
   const double a_norm = std::sqrt(square(a));

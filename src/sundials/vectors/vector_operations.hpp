@@ -68,9 +68,8 @@ class VectorOperations {
   void add_square(double& sum, const Term& x);
   double inner_product(const Term& a, const Term& b);
 
-  // Around a formula. Its sums and writes are complete after `finish`. If `spoilt`, every sum is NaN on all
-  // processes, which tells them of a fault without a reduction of its own.
-  void begin(bool spoilt);
+  // Around a formula. Its sums and writes are complete after `finish`.
+  void begin();
   void finish();
 
   [[nodiscard]] bool local() const { return manner_.local; }
@@ -110,7 +109,6 @@ class VectorOperations {
   std::vector<Square> squares_;
   std::vector<Write> writes_;
   Manner manner_;
-  bool spoilt_ = false;
   double length_ = 0;
   long reductions_ = 0;
 };

@@ -9,7 +9,7 @@ function(add_mpi_program name level)
   target_link_libraries(${name} PRIVATE vector_fixtures GTest::gtest GTest::gmock)
 endfunction()
 
-add_mpi_program(mpi_test FUNNELED world.cpp mpi_test.cpp)
+add_mpi_program(mpi_test FUNNELED world.cpp mpi_test.cpp saving_test.cpp)
 obrechkoff_add_mpi_test(mpi RANKS 1 2 4 COMMAND mpi_test)
 
 add_mpi_program(mpi_matrix_test MULTIPLE world.cpp matrix_test.cpp)

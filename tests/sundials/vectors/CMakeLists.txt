@@ -3,4 +3,4 @@ add_library(vector_fixtures STATIC vectors.cpp plain_vector.cpp chain.cpp chain_
 target_include_directories(vector_fixtures PUBLIC "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(vector_fixtures PUBLIC obrechkoff::obrechkoff)
 
-obrechkoff_add_test(vectors_test SOURCES vectors_test.cpp krylov_test.cpp LIBRARIES vector_fixtures)
+obrechkoff_add_test(vectors_test SOURCES vectors_test.cpp krylov_test.cpp operations_test.cpp packed_test.cpp LIBRARIES vector_fixtures)

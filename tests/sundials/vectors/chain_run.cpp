@@ -42,11 +42,7 @@ Outcome run(Chain& chain, const MakeVector& make, const Job& job) {
   N_Vector yp = session.clone(y);
   SUNLinearSolver solver = job.solver != Krylov::none ? maker(job).make(y, job.side, 12, session) : nullptr;
   session.at_end([solver] { SUNLinSolFree(solver); });
-  ObrechkoffMem mem = session.integrator(job.method);
-  ObrechkoffSetErrHandlerFn(
-      mem,
-      [](int, const char*, const char*, char* text, void* data) { *static_cast<std::string*>(data) += text; },
-      &outcome.messages);
+  ObrechkoffMem mem = session.quiet_integrator(job.method);
   chain.initialise(mem, y, yp);
   ObrechkoffSetFixedStep(mem, job.step);
   ObrechkoffSetMaxNumSteps(mem, 2000);
@@ -63,6 +59,7 @@ Outcome run(Chain& chain, const MakeVector& make, const Job& job) {
       outcome.flag = ObrechkoffEvolve(mem, tout, y, yp, &outcome.t, OBR_NORMAL);
     } while (outcome.flag == OBR_ROOT_RETURN);
   }
+  outcome.messages = session.messages;
   outcome.y = values_of(y);
   outcome.error =
       distance(outcome.y, chain.exact(outcome.t, 0)) + distance(values_of(yp), chain.exact(outcome.t, 1));

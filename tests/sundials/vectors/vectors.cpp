@@ -72,6 +72,15 @@ ObrechkoffMem Session::integrator(int method) {
   return mem;
 }
 
+ObrechkoffMem Session::quiet_integrator(int method) {
+  ObrechkoffMem mem = integrator(method);
+  ObrechkoffSetErrHandlerFn(
+      mem,
+      [](int, const char*, const char*, char* text, void* data) { *static_cast<std::string*>(data) += text; },
+      &messages);
+  return mem;
+}
+
 N_Vector make_serial(Session& session, int length) { return session.keep(N_VNew_Serial(length, session)); }
 
 N_Vector make_many(Session& session, int length) {

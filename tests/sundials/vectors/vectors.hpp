@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace fixtures {
@@ -29,6 +30,10 @@ class Session {
   N_Vector clone(N_Vector vector) { return keep(N_VClone(vector)); }
   N_Vector many(std::vector<N_Vector> parts);
   ObrechkoffMem integrator(int method);
+
+  // One whose errors and warnings are added to `messages`.
+  ObrechkoffMem quiet_integrator(int method);
+  std::string messages;
 
  private:
   SUNContext context_ = nullptr;

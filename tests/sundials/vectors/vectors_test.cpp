@@ -67,16 +67,11 @@ TEST(PlainVector, IsRefusedByNameWithoutARequiredOperation) {
   Session session;
   N_Vector y = plain(false)(session, 3);
   y->ops->nvwrmsnorm = nullptr;
-  std::string message;
-  ObrechkoffMem mem = session.integrator(OBR_TWO_STEP);
-  ObrechkoffSetErrHandlerFn(
-      mem,
-      [](int, const char*, const char*, char* text, void* data) { *static_cast<std::string*>(data) = text; },
-      &message);
+  ObrechkoffMem mem = session.quiet_integrator(OBR_TWO_STEP);
   EXPECT_EQ(ObrechkoffInit(
                 mem, [](double, N_Vector, N_Vector, void*) { return 0; }, 0, y, y),
             OBR_ILL_INPUT);
-  EXPECT_THAT(message, HasSubstr("N_VWrmsNorm"));
+  EXPECT_THAT(session.messages, HasSubstr("N_VWrmsNorm"));
 }
 
 TEST(ManyVector, WorksAsTheSerialVector) {

@@ -1,0 +1,17 @@
+obrechkoff_add_test(test_saving SOURCES buffer_test.cpp stream_test.cpp LIBRARIES api_harness)
+target_compile_definitions(test_saving PRIVATE OBRECHKOFF_STORED="${CMAKE_CURRENT_SOURCE_DIR}/version1/")
+
+# In a build with OBRECHKOFF_SANITIZE and -fsanitize=fuzzer-no-link among its flags; see docs/building.md.
+if(OBRECHKOFF_BUILD_FUZZERS AND OBRECHKOFF_BUILD_PROGRAM)
+  get_target_property(program obrechkoff_program SOURCES)
+  list(FILTER program EXCLUDE REGEX "/(main|arguments)\\.cpp$")
+  add_executable(fuzz_checkpoint fuzz_checkpoint.cpp ${program})
+  add_executable(fuzz_state fuzz_state.cpp)
+  target_link_libraries(fuzz_checkpoint PRIVATE obrechkoff_models)
+  target_link_libraries(fuzz_state PRIVATE api_harness)
+  foreach(fuzzer fuzz_checkpoint fuzz_state)
+    target_include_directories(${fuzzer} PRIVATE "${PROJECT_SOURCE_DIR}/tests" "${PROJECT_SOURCE_DIR}/src")
+    target_link_options(${fuzzer} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+  target_compile_definitions(fuzz_checkpoint PRIVATE OBRECHKOFF_EXAMPLE_DATA="${PROJECT_SOURCE_DIR}/examples/data/")
+endif()
