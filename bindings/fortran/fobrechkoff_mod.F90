@@ -90,6 +90,7 @@ module fobrechkoff_mod
   public :: FObrechkoffPrintAllStats, FObrechkoffSetErrHandlerFn, FObrechkoffCreateMRIStepInnerStepper
   public :: FObrechkoffCreateSUNStepper
 
+  ! Each is written out: through an abstract interface, gfortran 12 forgets `value` from the second call on.
   interface
     type(c_ptr) function FObrechkoffCreate(method, sunctx) bind(C, name="ObrechkoffCreate")
       import
@@ -457,6 +458,138 @@ module fobrechkoff_mod
       type(c_ptr), intent(inout) :: stepper
     end function
 
+    integer(c_int) function evolve(mem, tout, y, yp, tret, itask) bind(C, name="ObrechkoffEvolve")
+      import
+      type(c_ptr), value :: mem, y, yp
+      real(c_double), value :: tout
+      integer(c_int), value :: itask
+      real(c_double), intent(inout) :: tret
+    end function
+
+    integer(c_int) function buf_size(mem, size) bind(C, name="ObrechkoffBufSize")
+      import
+      type(c_ptr), value :: mem
+      integer(OBR_INDEX_KIND), intent(inout) :: size
+    end function
+
+    integer(c_int) function get_num_steps(mem, count) bind(C, name="ObrechkoffGetNumSteps")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_collocation_steps(mem, count) &
+        bind(C, name="ObrechkoffGetNumCollocationSteps")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_rhs_evals(mem, count) bind(C, name="ObrechkoffGetNumRhsEvals")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_derivative_evals(mem, count) &
+        bind(C, name="ObrechkoffGetNumDerivativeEvals")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_g_evals(mem, count) bind(C, name="ObrechkoffGetNumGEvals")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_jac_evals(mem, count) bind(C, name="ObrechkoffGetNumJacEvals")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_lin_solv_setups(mem, count) bind(C, name="ObrechkoffGetNumLinSolvSetups")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_lin_iters(mem, count) bind(C, name="ObrechkoffGetNumLinIters")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_lin_conv_fails(mem, count) bind(C, name="ObrechkoffGetNumLinConvFails")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_prec_evals(mem, count) bind(C, name="ObrechkoffGetNumPrecEvals")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_prec_solves(mem, count) bind(C, name="ObrechkoffGetNumPrecSolves")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_nonlin_solv_iters(mem, count) &
+        bind(C, name="ObrechkoffGetNumNonlinSolvIters")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_nonlin_solv_conv_fails(mem, count) &
+        bind(C, name="ObrechkoffGetNumNonlinSolvConvFails")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_err_test_fails(mem, count) bind(C, name="ObrechkoffGetNumErrTestFails")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_num_reductions(mem, count) bind(C, name="ObrechkoffGetNumReductions")
+      import
+      type(c_ptr), value :: mem
+      integer(c_long), intent(inout) :: count
+    end function
+
+    integer(c_int) function get_last_step(mem, x) bind(C, name="ObrechkoffGetLastStep")
+      import
+      type(c_ptr), value :: mem
+      real(c_double), intent(inout) :: x
+    end function
+
+    integer(c_int) function get_current_step(mem, x) bind(C, name="ObrechkoffGetCurrentStep")
+      import
+      type(c_ptr), value :: mem
+      real(c_double), intent(inout) :: x
+    end function
+
+    integer(c_int) function get_current_time(mem, x) bind(C, name="ObrechkoffGetCurrentTime")
+      import
+      type(c_ptr), value :: mem
+      real(c_double), intent(inout) :: x
+    end function
+
+    integer(c_int) function get_squared_frequency(mem, x) bind(C, name="ObrechkoffGetSquaredFrequency")
+      import
+      type(c_ptr), value :: mem
+      real(c_double), intent(inout) :: x
+    end function
+
     type(c_ptr) function flag_name(flag) bind(C, name="ObrechkoffGetReturnFlagName")
       import
       integer(c_long), value :: flag
@@ -474,103 +607,6 @@ module fobrechkoff_mod
   end interface
 
   ! A number that a call returns goes into a scalar or, as with SUNDIALS' modules, into an array of one.
-  abstract interface
-    integer(c_int) function count_to_scalar(mem, count) bind(C)
-      import
-      type(c_ptr), value :: mem
-      integer(c_long), intent(inout) :: count
-    end function
-
-    integer(c_int) function count_to_array(mem, count) bind(C)
-      import
-      type(c_ptr), value :: mem
-      integer(c_long), intent(inout) :: count(*)
-    end function
-
-    integer(c_int) function real_to_scalar(mem, x) bind(C)
-      import
-      type(c_ptr), value :: mem
-      real(c_double), intent(inout) :: x
-    end function
-
-    integer(c_int) function real_to_array(mem, x) bind(C)
-      import
-      type(c_ptr), value :: mem
-      real(c_double), intent(inout) :: x(*)
-    end function
-
-    integer(c_int) function index_to_scalar(mem, size) bind(C)
-      import
-      type(c_ptr), value :: mem
-      integer(OBR_INDEX_KIND), intent(inout) :: size
-    end function
-
-    integer(c_int) function index_to_array(mem, size) bind(C)
-      import
-      type(c_ptr), value :: mem
-      integer(OBR_INDEX_KIND), intent(inout) :: size(*)
-    end function
-
-    integer(c_int) function evolve_to_scalar(mem, tout, y, yp, tret, itask) bind(C)
-      import
-      type(c_ptr), value :: mem, y, yp
-      real(c_double), value :: tout
-      integer(c_int), value :: itask
-      real(c_double), intent(inout) :: tret
-    end function
-
-    integer(c_int) function evolve_to_array(mem, tout, y, yp, tret, itask) bind(C)
-      import
-      type(c_ptr), value :: mem, y, yp
-      real(c_double), value :: tout
-      integer(c_int), value :: itask
-      real(c_double), intent(inout) :: tret(*)
-    end function
-  end interface
-
-  procedure(evolve_to_scalar), bind(C, name="ObrechkoffEvolve") :: evolve
-  procedure(evolve_to_array), bind(C, name="ObrechkoffEvolve") :: evolve_1
-  procedure(index_to_scalar), bind(C, name="ObrechkoffBufSize") :: buf_size
-  procedure(index_to_array), bind(C, name="ObrechkoffBufSize") :: buf_size_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumSteps") :: get_num_steps
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumSteps") :: get_num_steps_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumCollocationSteps") :: get_num_collocation_steps
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumCollocationSteps") :: get_num_collocation_steps_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumRhsEvals") :: get_num_rhs_evals
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumRhsEvals") :: get_num_rhs_evals_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumDerivativeEvals") :: get_num_derivative_evals
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumDerivativeEvals") :: get_num_derivative_evals_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumGEvals") :: get_num_g_evals
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumGEvals") :: get_num_g_evals_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumJacEvals") :: get_num_jac_evals
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumJacEvals") :: get_num_jac_evals_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumLinSolvSetups") :: get_num_lin_solv_setups
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumLinSolvSetups") :: get_num_lin_solv_setups_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumLinIters") :: get_num_lin_iters
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumLinIters") :: get_num_lin_iters_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumLinConvFails") :: get_num_lin_conv_fails
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumLinConvFails") :: get_num_lin_conv_fails_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumPrecEvals") :: get_num_prec_evals
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumPrecEvals") :: get_num_prec_evals_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumPrecSolves") :: get_num_prec_solves
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumPrecSolves") :: get_num_prec_solves_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumNonlinSolvIters") :: get_num_nonlin_solv_iters
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumNonlinSolvIters") :: get_num_nonlin_solv_iters_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumNonlinSolvConvFails") :: get_num_nonlin_solv_conv_fails
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumNonlinSolvConvFails") :: get_num_nonlin_solv_conv_fails_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumErrTestFails") :: get_num_err_test_fails
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumErrTestFails") :: get_num_err_test_fails_1
-  procedure(count_to_scalar), bind(C, name="ObrechkoffGetNumReductions") :: get_num_reductions
-  procedure(count_to_array), bind(C, name="ObrechkoffGetNumReductions") :: get_num_reductions_1
-  procedure(real_to_scalar), bind(C, name="ObrechkoffGetLastStep") :: get_last_step
-  procedure(real_to_array), bind(C, name="ObrechkoffGetLastStep") :: get_last_step_1
-  procedure(real_to_scalar), bind(C, name="ObrechkoffGetCurrentStep") :: get_current_step
-  procedure(real_to_array), bind(C, name="ObrechkoffGetCurrentStep") :: get_current_step_1
-  procedure(real_to_scalar), bind(C, name="ObrechkoffGetCurrentTime") :: get_current_time
-  procedure(real_to_array), bind(C, name="ObrechkoffGetCurrentTime") :: get_current_time_1
-  procedure(real_to_scalar), bind(C, name="ObrechkoffGetSquaredFrequency") :: get_squared_frequency
-  procedure(real_to_array), bind(C, name="ObrechkoffGetSquaredFrequency") :: get_squared_frequency_1
-
   interface FObrechkoffEvolve
     procedure evolve, evolve_1
   end interface
@@ -652,6 +688,134 @@ contains
       name = name // letters(i)
     end do
     call free_memory(text)
+  end function
+
+  integer(c_int) function evolve_1(mem, tout, y, yp, tret, itask) result(flag)
+    type(c_ptr), value :: mem, y, yp
+    real(c_double), value :: tout
+    integer(c_int), value :: itask
+    real(c_double), intent(inout) :: tret(*)
+    flag = evolve(mem, tout, y, yp, tret(1), itask)
+  end function
+
+  integer(c_int) function buf_size_1(mem, size) result(flag)
+    type(c_ptr), value :: mem
+    integer(OBR_INDEX_KIND), intent(inout) :: size(*)
+    flag = buf_size(mem, size(1))
+  end function
+
+  integer(c_int) function get_num_steps_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_steps(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_collocation_steps_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_collocation_steps(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_rhs_evals_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_rhs_evals(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_derivative_evals_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_derivative_evals(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_g_evals_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_g_evals(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_jac_evals_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_jac_evals(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_lin_solv_setups_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_lin_solv_setups(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_lin_iters_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_lin_iters(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_lin_conv_fails_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_lin_conv_fails(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_prec_evals_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_prec_evals(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_prec_solves_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_prec_solves(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_nonlin_solv_iters_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_nonlin_solv_iters(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_nonlin_solv_conv_fails_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_nonlin_solv_conv_fails(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_err_test_fails_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_err_test_fails(mem, count(1))
+  end function
+
+  integer(c_int) function get_num_reductions_1(mem, count) result(flag)
+    type(c_ptr), value :: mem
+    integer(c_long), intent(inout) :: count(*)
+    flag = get_num_reductions(mem, count(1))
+  end function
+
+  integer(c_int) function get_last_step_1(mem, x) result(flag)
+    type(c_ptr), value :: mem
+    real(c_double), intent(inout) :: x(*)
+    flag = get_last_step(mem, x(1))
+  end function
+
+  integer(c_int) function get_current_step_1(mem, x) result(flag)
+    type(c_ptr), value :: mem
+    real(c_double), intent(inout) :: x(*)
+    flag = get_current_step(mem, x(1))
+  end function
+
+  integer(c_int) function get_current_time_1(mem, x) result(flag)
+    type(c_ptr), value :: mem
+    real(c_double), intent(inout) :: x(*)
+    flag = get_current_time(mem, x(1))
+  end function
+
+  integer(c_int) function get_squared_frequency_1(mem, x) result(flag)
+    type(c_ptr), value :: mem
+    real(c_double), intent(inout) :: x(*)
+    flag = get_squared_frequency(mem, x(1))
   end function
 
 end module

@@ -6,25 +6,6 @@ module sundials_calls
 
   integer(c_int), parameter :: compressed_rows = 1
 
-  abstract interface
-    type(c_ptr) function part_of(object) bind(C)
-      import
-      type(c_ptr), value :: object
-    end function
-
-    subroutine destroy(object) bind(C)
-      import
-      type(c_ptr), value :: object
-    end subroutine
-  end interface
-
-  procedure(part_of), bind(C, name="N_VGetArrayPointer") :: N_VGetArrayPointer
-  procedure(part_of), bind(C, name="SUNSparseMatrix_Data") :: SUNSparseMatrix_Data
-  procedure(part_of), bind(C, name="SUNSparseMatrix_IndexPointers") :: SUNSparseMatrix_IndexPointers
-  procedure(part_of), bind(C, name="SUNSparseMatrix_IndexValues") :: SUNSparseMatrix_IndexValues
-  procedure(destroy), bind(C, name="N_VDestroy") :: N_VDestroy
-  procedure(destroy), bind(C, name="SUNMatDestroy") :: SUNMatDestroy
-
   interface
     type(c_ptr) function make_context() bind(C)
       import
@@ -57,6 +38,36 @@ module sundials_calls
       import
       type(c_ptr), value :: solver
     end function
+
+    type(c_ptr) function N_VGetArrayPointer(y) bind(C, name="N_VGetArrayPointer")
+      import
+      type(c_ptr), value :: y
+    end function
+
+    type(c_ptr) function SUNSparseMatrix_Data(A) bind(C, name="SUNSparseMatrix_Data")
+      import
+      type(c_ptr), value :: A
+    end function
+
+    type(c_ptr) function SUNSparseMatrix_IndexPointers(A) bind(C, name="SUNSparseMatrix_IndexPointers")
+      import
+      type(c_ptr), value :: A
+    end function
+
+    type(c_ptr) function SUNSparseMatrix_IndexValues(A) bind(C, name="SUNSparseMatrix_IndexValues")
+      import
+      type(c_ptr), value :: A
+    end function
+
+    subroutine N_VDestroy(y) bind(C, name="N_VDestroy")
+      import
+      type(c_ptr), value :: y
+    end subroutine
+
+    subroutine SUNMatDestroy(A) bind(C, name="SUNMatDestroy")
+      import
+      type(c_ptr), value :: A
+    end subroutine
   end interface
 
 contains

@@ -277,7 +277,8 @@ OBRECHKOFF_EXPORT int ObrechkoffGetCurrentStep(ObrechkoffMem mem, sunrealtype* h
 OBRECHKOFF_EXPORT int ObrechkoffGetCurrentTime(ObrechkoffMem mem, sunrealtype* t);
 OBRECHKOFF_EXPORT int ObrechkoffGetUserData(ObrechkoffMem mem, void** user_data);
 
-/* The reciprocals of the tolerances, at the state that was last returned. */
+/* The reciprocals of the tolerances, at the state that was last returned or, from a callback, at the end of
+ * the last step. */
 OBRECHKOFF_EXPORT int ObrechkoffGetErrWeights(ObrechkoffMem mem, N_Vector weights);
 
 /* The error of the last step in each component. It is found by taking that step again in two halves. */

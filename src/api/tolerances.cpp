@@ -31,14 +31,17 @@ int ObrechkoffSetVelocityTolerance(ObrechkoffMem mem, sunrealtype atol) {
   });
 }
 
+// Preconditioners ask for them, to scale their differences.
 int ObrechkoffGetErrWeights(ObrechkoffMem mem, N_Vector weights) {
-  return entry(mem, __func__, [&] {
+  return reentrant_entry(mem, __func__, [&] {
     Instance& instance = mem->instance();
     const StateVectors out(instance, weights, "weights");
-    const auto& state = instance.driver.result();
-    const auto& [of_y, of_v] = instance.scratch();
-    instance.tolerances.weigh(state.y, state.v, of_y, of_v);
-    instance.space.diagnose();
+    auto [y, v, of_y, of_v] = instance.driver.context.vectors<4>();
+    if (mem->busy) instance.driver.latest_state(y, v);
+    const auto& returned = instance.driver.result();
+    const int status =
+        instance.tolerances.weigh(mem->busy ? y : returned.y, mem->busy ? v : returned.v, of_y, of_v);
+    require(status == 0, "the error weight function returned ", status);
     out.write(of_y, of_v);
   });
 }

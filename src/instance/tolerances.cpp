@@ -42,6 +42,7 @@ void Tolerances::use_vector(double rtol, N_Vector atol) {
 
 void Tolerances::use_function(ObrechkoffEwtFn function) {
   scratch_ = context_.vectors<3>();
+  if (packed()) packed_state_.emplace(problem_.packed->work());
   if (packed()) packed_weights_.emplace(problem_.packed->work());
   function_ = function;
   context_.before_attempt = [this](double h, const NVector& y, const NVector& v) {
@@ -49,18 +50,14 @@ void Tolerances::use_function(ObrechkoffEwtFn function) {
   };
 }
 
-void Tolerances::weigh(const NVector& y, const NVector& v, const NVector& of_y, const NVector& of_v) {
-  constexpr Routine routine{"the error weight function", OBR_ILL_INPUT, Failure::none};
-  if (function_ != nullptr && packed_weights_) {
-    const PackedView& weights = *packed_weights_;
-    space_.call(routine, NAN,
-                [&] { return function_(problem_.packed->state(y, v), weights, callbacks_.user_data); });
-    return weights.read(of_y, of_v);
+int Tolerances::weigh(const NVector& y, const NVector& v, const NVector& of_y, const NVector& of_v) {
+  if (function_ != nullptr && packed_state_ && packed_weights_) {
+    packed_state_->write(y, v);
+    const int status = function_(*packed_state_, *packed_weights_, callbacks_.user_data);
+    packed_weights_->read(of_y, of_v);
+    return status;
   }
-  if (function_ != nullptr) {
-    space_.call(routine, NAN, [&] { return function_(y, of_y, callbacks_.user_data); });
-    return;
-  }
+  if (function_ != nullptr) return function_(y, of_y, callbacks_.user_data);
   const auto by_formula = [&](const NVector& x, const std::optional<NVector>& each, double all,
                               const NVector& out) {
     space_.sweep([&](auto& e) {
@@ -70,6 +67,7 @@ void Tolerances::weigh(const NVector& y, const NVector& v, const NVector& of_y, 
   };
   by_formula(y, context_.weights.component_atol, settings_.atol, of_y);
   if (packed()) by_formula(v, context_.weights.component_velocity_atol, settings_.velocity_atol, of_v);
+  return 0;
 }
 
 // Steps are long, so a component that starts one at zero takes its tolerance from where it is heading.
@@ -83,8 +81,9 @@ void Tolerances::follow_function(double h, const NVector& y, const NVector& v) {
   const NVector& of_v = scratch_[2];
   const NVector& atol = *weights.component_atol;
   space_.combine(1, y, h, v, ahead);
-  weigh(ahead, v, atol, of_v);
-  weigh(y, v, of_y, of_v);
+  constexpr Routine routine{"the error weight function", OBR_ILL_INPUT, Failure::none};
+  space_.call(routine, NAN, [&] { return weigh(ahead, v, atol, of_v); });
+  space_.call(routine, NAN, [&] { return weigh(y, v, of_y, of_v); });
   typical(of_y, complaint);
   space_.sweep([&](auto& e) {
     const auto here = e.inverse(e.get(of_y));

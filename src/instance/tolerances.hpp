@@ -23,8 +23,9 @@ class Tolerances {
   void use_vector(double rtol, N_Vector atol);
   void use_function(ObrechkoffEwtFn function);
 
-  // The reciprocals of the tolerances at a state. Those of y' are only set for a packed vector.
-  void weigh(const NVector& y, const NVector& v, const NVector& of_y, const NVector& of_v);
+  // The reciprocals of the tolerances at a state. Those of y' are only set for a packed vector. Returns the
+  // status of the user's function. A callback may call it.
+  int weigh(const NVector& y, const NVector& v, const NVector& of_y, const NVector& of_v);
 
  private:
   [[nodiscard]] bool packed() const { return problem_.packed != nullptr; }
@@ -37,6 +38,7 @@ class Tolerances {
   const CallbackProblem& problem_;
   const Callbacks& callbacks_;
   ObrechkoffEwtFn function_ = nullptr;
+  std::optional<PackedForce::Work> packed_state_;
   std::optional<PackedForce::Work> packed_weights_;
   std::array<NVector, 3> scratch_;
 };

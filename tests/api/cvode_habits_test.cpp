@@ -45,6 +45,19 @@ TEST_P(Habits, AWeightFunctionSetsTheAccuracyAlsoThroughZero) {
   EXPECT_NEAR(values_of(weights)[0] * (1e-3 * std::abs(std::sin(30.0)) + 1e-2), 1, 1e-9);
 }
 
+TEST_P(Habits, ACallbackMayAskForTheWeights) {
+  Integration run(GetParam(), oscillator()), undisturbed(GetParam(), oscillator());
+  N_Vector weights = run.vector({0});
+  run.spy = [&](Callback, double, Out) {
+    EXPECT_EQ(ObrechkoffGetErrWeights(run.mem, weights), OBR_SUCCESS);
+    EXPECT_NEAR(1 / values_of(weights)[0],
+                1e-9 * std::abs(std::cos(run.real(ObrechkoffGetCurrentTime))) + 1e-12, 1e-16);
+    return 0;
+  };
+  EXPECT_EQ(run.evolve(10), undisturbed.evolve(10));
+  EXPECT_EQ(run.position(), undisturbed.position());
+}
+
 TEST(WeightFunction, ItsFaultsAreNamed) {
   Integration run(Variant{OBR_COLLOCATION}, oscillator());
   EXPECT_TRUE(run.refused(ObrechkoffWFtolerances(run.mem, nullptr), "efun is null"));

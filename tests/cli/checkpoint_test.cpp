@@ -11,8 +11,8 @@ namespace {
 
 using testing::HasSubstr;
 
-const std::string orbit =
-    "orbit examples/outer_solar_system.csv --G 2.95912208286e-4 --every 500 --until 300000";
+const std::string planets = "orbit examples/outer_solar_system.csv --G 2.95912208286e-4 --every 500";
+const std::string orbit = planets + " --until 1e6";
 const std::string vibrate =
     "vibrate --stiffness examples/building_stiffness.mtx --mass examples/building_mass.mtx --rayleigh 0.2 "
     "0.002 "
@@ -75,7 +75,7 @@ TEST_F(Checkpoint, AKilledOrbitEndsWithTheSameBytes) {
 
 TEST_F(Checkpoint, AKilledVibrationEndsWithTheSameRows) {
   if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
-  for (const char* steps : {"", " --step 0.007 --every 0.005"}) {
+  for (const char* steps : {" --until 60", " --until 30 --step 0.007 --every 0.005"}) {
     const Outcome unbroken = run(vibrate + steps), resumed = survive_kills(vibrate + steps);
     expect_close(resumed, unbroken, 1e-12);
     EXPECT_EQ(resumed.figure("steps"), unbroken.figure("steps"));
@@ -150,8 +150,8 @@ TEST_F(Checkpoint, OneThatCannotBeWrittenLeavesTheLastAndTheRun) {
 
 // These files must never be written anew. Each is of a run that was stopped early.
 TEST_F(Checkpoint, ThoseOfVersion1Open) {
-  for (const auto& [command, name] :
-       {std::pair(orbit, "orbit.checkpoint"), std::pair(vibrate, "vibrate.checkpoint")}) {
+  for (const auto& [command, name] : {std::pair(planets + " --until 300000", "orbit.checkpoint"),
+                                      std::pair(vibrate, "vibrate.checkpoint")}) {
     if (command == vibrate && !OBRECHKOFF_HAVE_KLU) continue;
     Outcome rest = run(command + " --resume '" OBRECHKOFF_STORED + name + "'"), unbroken = run(command);
     rest.out.insert(0, "header\n");

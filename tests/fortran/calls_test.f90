@@ -85,6 +85,9 @@ program main
   call expect(FObrechkoffEvolve(mem, tout, w, c_null_ptr, times, OBR_NORMAL) == OBR_ROOT_RETURN, "Evolve again")
   call expect(FObrechkoffGetNumSteps(mem, counts) == OBR_SUCCESS, "GetNumSteps again")
   call expect(abs(times(1) - t) < 1e-15_c_double .and. counts(1) == steps .and. steps > 0, "results in arrays")
+  call expect(FObrechkoffEvolve(mem, tout, w, c_null_ptr, t, OBR_NORMAL) == OBR_ROOT_RETURN, "a second Evolve")
+  call expect(FObrechkoffGetNumSteps(mem, steps) == OBR_SUCCESS, "a second GetNumSteps")
+  call expect(abs(t - 1.75_c_double * pi) < 1e-9_c_double .and. steps > counts(1), "the second root")
 
   call expect(FObrechkoffGetReturnFlagName(int(OBR_BAD_K, c_long)) == "OBR_BAD_K", "GetReturnFlagName")
   call FObrechkoffFree(mem)

@@ -143,6 +143,13 @@ class Driver {
     if (failure != Failure::none) give_up(context.problem, failure, t, "in the output of y''", false);
   }
 
+  // At the internal time. A callback may ask for it.
+  void latest_state(Vector& y, Vector& v) {
+    if (marcher_.has_stepped()) return marcher_.stepper->sketch(Real(0), y, v);
+    context.copy(result_.y, y);
+    context.copy(result_.v, v);
+  }
+
   // By how much y and y' at the end of the last step differ from what two half steps give.
   void local_error(Vector& y, Vector& v);
 
@@ -290,22 +297,16 @@ void Driver<Space>::transfer(Archive& archive) {
 
 template <class Space>
 void Driver<Space>::local_error(Vector& y, Vector& v) {
-  const Vector* end_y = &result_.y;
-  const Vector* end_v = &result_.v;
-  if (marcher_.has_stepped()) {
-    if (const Failure failure = marcher_.stepper->retrace(y, v); failure != Failure::none)
-      give_up(context.problem, failure, internal_time(), "in the half steps that estimate the error", false);
-    probe_valid_ = false;
-    marcher_.stepper->sketch(Real(0), probe_.y, probe_.v);
-    end_y = &probe_.y;
-    end_v = &probe_.v;
-  } else {
-    context.copy(result_.y, y);
-    context.copy(result_.v, v);
+  probe_valid_ = false;
+  latest_state(probe_.y, probe_.v);
+  if (!marcher_.has_stepped()) {
+    latest_state(y, v);
+  } else if (const Failure failure = marcher_.stepper->retrace(y, v); failure != Failure::none) {
+    give_up(context.problem, failure, internal_time(), "in the half steps that estimate the error", false);
   }
   context.space.sweep([&](auto& e) {
-    e.set(y, e.get(*end_y) - e.get(y));
-    e.set(v, e.get(*end_v) - e.get(v));
+    e.set(y, e.get(probe_.y) - e.get(y));
+    e.set(v, e.get(probe_.v) - e.get(v));
   });
 }
 

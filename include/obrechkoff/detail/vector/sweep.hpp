@@ -69,9 +69,9 @@ struct Element : Components<Real, Width> {
 };
 
 // Part of a formula.
-template <class Element, class Value>
+template <class Real = double, class Element, class Value>
 Value positive_part(Element& e, const Value& x) {
-  return (x + e.abs(x)) * 0.5;
+  return (x + e.abs(x)) * Real(0.5);
 }
 
 // In place of a count of stages, for a formula that has none.

@@ -68,7 +68,7 @@ class TowerBuilder {
       const auto size = [&](std::size_t order) {
         return e.abs(weigh(parts[order % 2], Weights::highest[order - 7]));
       };
-      const auto rise = positive_part(e, (size(9) + size(10)) - (size(7) + size(8)));
+      const auto rise = positive_part<Real>(e, (size(9) + size(10)) - (size(7) + size(8)));
       e.add_square(0, rise * e.get(context_.weights.vector()) * h_squared);
     })[0]);
   }
