@@ -1,5 +1,6 @@
 // The calls that CVODE programs commonly make, and the services of a SUNContext.
 
+#include <sundials/sundials_logger.h>
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include <cmath>
@@ -236,7 +237,7 @@ TEST_P(Habits, TheAutomaticNonlinearSolverServes) {
   }
 }
 
-TEST(Newton, TakesNoNormOfItsOwn) {
+TEST(StockNewton, TakesNoNormOfItsOwn) {
   Integration run({OBR_TWO_STEP, Algebra::dense}, duffing());
   N_Vector unknown = nullptr;
   ObrechkoffGetNonlinearTemplate(run.mem, &unknown);

@@ -200,7 +200,9 @@ TEST(ErrorHandler, MayThrowOrBeRemoved) {
   EXPECT_EQ(ObrechkoffSetMinStep(run.mem, -1), OBR_ILL_INPUT);
   const std::string text = testing::internal::GetCapturedStderr();
   EXPECT_NE(text.find("the output time must be finite"), std::string::npos);
-  EXPECT_NE(text.find("ObrechkoffSetMinStep: the minimum step"), std::string::npos);
+  const std::string separator =
+      SUNDIALS_VERSION_MAJOR >= 7 ? "] " : ": ";  // The context's handler has its own.
+  EXPECT_NE(text.find("ObrechkoffSetMinStep" + separator + "the minimum step"), std::string::npos);
 }
 
 }  // namespace
