@@ -84,14 +84,14 @@ class OrbitRun {
   }
 
   void transfer(Archive& archive, Solver& solver) {
-    std::stringstream stream;
-    if (!archive.reading()) solver.save(stream);
-    std::string saved = std::move(stream).str();
+    std::ostringstream out;
+    if (!archive.reading()) solver.save(out);
+    std::string saved = std::move(out).str();
     archive(saved, row_times_, energy_error_);
     if (plotting()) archive(plot_times_, figure_);
     if (!archive.reading()) return;
-    stream.str(std::move(saved));
-    solver.load(stream);
+    std::istringstream in(std::move(saved));
+    solver.load(in);
     archive.expect(std::min(end_, 0.0) <= solver.time() && solver.time() <= std::max(end_, 0.0));
   }
 

@@ -181,6 +181,7 @@ void Vibration::transfer(detail::Archive& archive) {
   check(ObrechkoffBufUnpack(memory, saved.data(), static_cast<sunindextype>(saved.size())));
   double reached = 0;
   check(ObrechkoffGetCurrentTime(memory, &reached));
+  archive.expect(std::abs(origin_ + reached - time_) <= 4 * epsilon * (std::abs(origin_) + std::abs(time_)));
   check(ObrechkoffGetDky(memory, reached, 0, displacement_.get()));
   check(ObrechkoffGetDky(memory, reached, 1, velocity_.get()));
 }

@@ -1,6 +1,7 @@
 // The calls that CVODE programs commonly make, and the services of a SUNContext.
 
 #include <sundials/sundials_logger.h>
+#include <sundials/sundials_profiler.h>
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include <cmath>

@@ -91,7 +91,8 @@ void expect_round_trips() {
     std::string bytes;
     detail::Archive([&](detail::Bytes part) { bytes += detail::text_of(part); })(x);
     Real back = 5;
-    detail::Archive(std::as_bytes(std::span(bytes)))(back);
+    detail::Archive reader{std::as_bytes(std::span(bytes))};
+    reader(back);
     EXPECT_EQ(back, x);
   }
 }

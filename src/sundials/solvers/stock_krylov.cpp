@@ -14,9 +14,9 @@ SUNLinearSolver_ID id_of(SUNLinearSolver solver) {
 
 std::optional<StockKrylov> StockKrylov::of(SUNLinearSolver solver) {
   // Some of them take any side for the one that they have.
-  const auto read = [](auto make, const auto* content, int only_side = SUN_PREC_NONE) {
+  const auto read = [](auto maker, const auto* content, int only_side = SUN_PREC_NONE) {
     const bool settled = only_side != SUN_PREC_NONE && content->pretype != SUN_PREC_NONE;
-    StockKrylov found{make, settled ? only_side : content->pretype, content->maxl, nullptr};
+    StockKrylov found{maker, settled ? only_side : content->pretype, content->maxl, nullptr};
     if constexpr (requires { content->vtemp; }) {
       found.work = content->vtemp;
     } else if constexpr (requires { content->vtemp1; }) {
