@@ -86,7 +86,7 @@ int ObrechkoffInitPacked(ObrechkoffMem mem, ObrechkoffRhsFn f, sunrealtype t0, N
     auto instance = std::make_unique<Instance>(make_half(w0, block).get(), mem->settings, mem->callbacks);
     instance->use_packed_force(f, w0, static_cast<std::size_t>(block));
     StateVectors(*instance, w0, "w0").start_from(t0, false);
-    if (mem->settings.velocity_atol == 0) instance->tolerances.use_scalars();
+    instance->tolerances.use_scalars();
     mem->callbacks.damped = mem->settings.method == Method::collocation;
     mem->initialised = std::move(instance);
   });

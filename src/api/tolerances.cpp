@@ -25,10 +25,7 @@ int ObrechkoffWFtolerances(ObrechkoffMem mem, ObrechkoffEwtFn efun) {
 }
 
 int ObrechkoffSetVelocityTolerance(ObrechkoffMem mem, sunrealtype atol) {
-  return entry(mem, __func__, [&] {
-    mem->settings.set_velocity_tolerance(atol);
-    if (mem->initialised) mem->initialised->driver.context.weights.component_velocity_atol.reset();
-  });
+  return entry(mem, __func__, [&] { mem->settings.set_velocity_tolerance(atol); });
 }
 
 // Preconditioners ask for them, to scale their differences.

@@ -1,5 +1,6 @@
 // The tolerances of the C API: scalars, vectors, or the user's function for the weights. With a packed vector
-// each of them covers y' too.
+// each of them covers y' too, whose absolute tolerance counts as the distance that it makes in an ordinary
+// step.
 #pragma once
 
 #include <obrechkoff/detail/methods/stepper.hpp>
@@ -30,7 +31,9 @@ class Tolerances {
  private:
   [[nodiscard]] bool packed() const { return problem_.packed != nullptr; }
   double typical(const NVector& atol, const char* complaint);
-  void follow_function(double h, const NVector& y, const NVector& v);
+  void keep(NVector of_y, NVector of_v);
+  void ask_function(double h, const NVector& y, const NVector& v);
+  void follow(double h, const NVector& y, const NVector& v);
 
   Context<NVectorSpace>& context_;
   NVectorSpace& space_;
@@ -40,7 +43,12 @@ class Tolerances {
   ObrechkoffEwtFn function_ = nullptr;
   std::optional<PackedForce::Work> packed_state_;
   std::optional<PackedForce::Work> packed_weights_;
-  std::array<NVector, 3> scratch_;
+  std::array<NVector, 2> scratch_;
+
+  // The absolute tolerances from which those of a step are made, where they change from step to step.
+  NVector of_y_;
+  NVector of_v_;
+  double horizon_ = NAN;  // For which they were last made.
 };
 
 }  // namespace obrechkoff::detail

@@ -251,6 +251,21 @@ TEST(PackedForce, CollocationKeepsItsDependenceOnTheVelocities) {
   p.expect_exact_at(20);
 }
 
+// Each half swing of y'' = -y - 0.03 sign y' is about the point where spring and friction balance.
+TEST(PackedForce, DryFrictionIsRightAndDrawsNoWarning) {
+  Packed p(OBR_COLLOCATION, 0);
+  N_Vector w = p.session.serial({1, 0});
+  const auto rhs = [](double, N_Vector x, N_Vector out, void*) {
+    const double v = NV_Ith_S(x, 1);
+    return assign(out, {v, -NV_Ith_S(x, 0) - (v > 0 ? 0.03 : v < 0 ? -0.03 : 0)}), 0;
+  };
+  ObrechkoffInitPacked(p.mem, rhs, 0, w, 0);
+  ObrechkoffSetPackedJacFn(p.mem, nullptr, p.matrix(SUNMATRIX_DENSE, 2));
+  ASSERT_EQ(ObrechkoffEvolve(p.mem, 7, w, nullptr, &p.t, OBR_NORMAL), OBR_SUCCESS) << p.session.messages;
+  EXPECT_NEAR(NV_Ith_S(w, 0), 0.03 + 0.85 * std::cos(7.0), 2e-7);
+  EXPECT_EQ(p.session.messages, "");
+}
+
 TEST(PackedForce, TheTwoStepMethodRefusesItWheneverItSetsIn) {
   for (const double step : {0.0, 0.25}) {
     for (const double from : {0.0, 7.1}) {

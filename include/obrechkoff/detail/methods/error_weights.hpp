@@ -22,9 +22,8 @@ class ErrorWeights {
 
   [[nodiscard]] const Vector& vector() const { return weights_; }
 
-  // They replace the scalars of the settings while they are set.
+  // Replaces the scalar atol of the settings while it is set.
   std::optional<Vector> component_atol;
-  std::optional<Vector> component_velocity_atol;
 
   // Measures the start, so that the first step has a scale. False if it is not finite.
   bool start(const Vector& y, const Vector& v) {
@@ -53,7 +52,7 @@ class ErrorWeights {
     share_ = adaptive_ ? std::min(1.0, length(h) / horizon) : 1;
     relative_ = adaptive_ ? settings_.rtol : Real(1);
     absolute_ = adaptive_ ? settings_.atol : Real(floor / static_cast<double>(unit_));
-    reach_ = adaptive_ && settings_.velocity_atol > 0 ? magnitude(h) : Real(0);
+    velocity_ = adaptive_ ? Real(magnitude(h) * settings_.velocity_atol) : Real(0);
   }
 
   // Part of a formula: sets the weights from y and u = h y'.
@@ -62,8 +61,8 @@ class ErrorWeights {
     const Value speed = e.abs(u) * relative_;
     const Value place = adaptive_ && component_atol ? e.abs(y) * relative_ + e.get(*component_atol)
                                                     : e.abs(y) * relative_ + absolute_;
-    Value weight = reach_ > 0 ? e.inverse(speed + place) + e.inverse(with_velocity_atol(e, speed, reach_))
-                              : e.inverse(speed + place * share_);
+    Value weight = velocity_ > 0 ? e.inverse(speed + place) + e.inverse(speed + velocity_)
+                                 : e.inverse(speed + place * share_);
     e.set(weights_, weight);
     return weight;
   }
@@ -101,7 +100,7 @@ class ErrorWeights {
                                                         : relative + settings_.atol));
       if (settings_.velocity_atol > 0) {
         const auto speed = e.abs(e.get(v));
-        e.add_square(0, speed * e.inverse(with_velocity_atol(e, speed * settings_.rtol + least, Real(1))));
+        e.add_square(0, speed * e.inverse(speed * settings_.rtol + settings_.velocity_atol));
       }
     });
     return root(sums[0]) * epsilon<Real>();
@@ -118,19 +117,13 @@ class ErrorWeights {
   }
 
  private:
-  template <class Element, class Value>
-  Value with_velocity_atol(Element& e, const Value& x, const Real& factor) const {
-    return component_velocity_atol ? x + e.get(*component_velocity_atol) * factor
-                                   : x + Real(settings_.velocity_atol * factor);
-  }
-
   Space& space_;
   const Settings<Real>& settings_;
   Vector weights_;
   bool adaptive_ = true;
   Real relative_ = 0;
   Real absolute_ = 0;
-  Real reach_ = 0;  // |h|, if y' has a tolerance of its own.
+  Real velocity_ = 0;
   Real share_ = 1;
   Real unit_ = 1;  // Keeps the plain sum of squares from overflow.
   double size_ = 0;
