@@ -98,6 +98,7 @@ int ObrechkoffBufUnpack(ObrechkoffMem mem, const void* buffer, sunindextype size
     open_together(state, instance.space, buffer, size);
     state.restore([&](bool holds) { return instance.space.largest(holds ? 0 : 1) == 0; },
                   [&] { instance.attachments_changed(); });
+    instance.tolerances.resume();
     restore_counters(instance, state.surroundings.counters);
     if (instance.packed() != nullptr) instance.packed()->note_velocity(instance.driver.result().v);
   });

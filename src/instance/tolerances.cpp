@@ -18,6 +18,7 @@ void Tolerances::use_scalars() {
 void Tolerances::keep(NVector of_y, NVector of_v) {
   std::optional<NVector>& in_use = context_.weights.component_atol;
   in_use = of_y != nullptr ? std::optional(space_.vector()) : std::nullopt;
+  if (in_use) space_.copy(of_y, *in_use);  // For output before the next step.
   function_ = nullptr;
   of_y_ = std::move(of_y);
   of_v_ = std::move(of_v);
@@ -59,8 +60,17 @@ void Tolerances::use_function(ObrechkoffEwtFn function) {
   scratch_ = context_.vectors<2>();
   if (packed()) packed_state_.emplace(problem_.packed->work());
   if (packed()) packed_weights_.emplace(problem_.packed->work());
-  keep(space_.vector(), space_.vector());
+  auto [of_y, of_v] = context_.vectors<2>();
+  space_.fill(settings_.atol, of_y);
+  keep(std::move(of_y), std::move(of_v));
   function_ = function;
+}
+
+void Tolerances::resume() {
+  horizon_ = NAN;
+  if (function_ == nullptr || context_.horizon() == 0) return;
+  const double atol = typical(context_.weights.component_atol.value(), bad_weights);
+  if (atol > 0) settings_.set_tolerances(0, atol);
 }
 
 int Tolerances::weigh(const NVector& y, const NVector& v, const NVector& of_y, const NVector& of_v) {

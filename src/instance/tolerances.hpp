@@ -24,6 +24,9 @@ class Tolerances {
   void use_vector(double rtol, N_Vector atol);
   void use_function(ObrechkoffEwtFn function);
 
+  // After a saved state has brought back those of its last step.
+  void resume();
+
   // The reciprocals of the tolerances at a state. Those of y' are only set for a packed vector. Returns the
   // status of the user's function. A callback may call it.
   int weigh(const NVector& y, const NVector& v, const NVector& of_y, const NVector& of_v);

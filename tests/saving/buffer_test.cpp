@@ -86,6 +86,14 @@ TEST_P(Restoring, AnEstimatedFrequencyGoesOn) {
   expect_unbroken(GetParam(), duffing(), [](Integration& run) { ObrechkoffSetAutoFrequency(run.mem, 1); });
 }
 
+TEST_P(Restoring, AWeightFunctionGoesOn) {
+  expect_unbroken(GetParam(), duffing(), [](Integration& run) {
+    ObrechkoffWFtolerances(run.mem, [](N_Vector y, N_Vector weights, void*) {
+      return N_VConst(1 / (1e-10 * std::abs(values_of(y)[0]) + 1e-12), weights), 0;
+    });
+  });
+}
+
 TEST_P(Restoring, TheSearchForAKinkGoesOn) {
   const System wall = scalar(0, 1, [](double, double y) { return -y - 400 * std::max(y - 0.5, 0.0); });
   expect_unbroken(GetParam(), wall, [](Integration& run) { ObrechkoffSStolerances(run.mem, 1e-11, 1e-13); });

@@ -235,6 +235,35 @@ TEST(PackedVector, HoldsTheVelocitiesToTheirOwnTolerances) {
   EXPECT_GT(error_with(1), 1e-8);
 }
 
+TEST(PackedVector, GoesOnToTheBitFromASavedState) {
+  for (const int method : methods) {
+    Packed unbroken(method, 2);
+    unbroken.init();
+    ObrechkoffSStolerances(unbroken.mem, 0, 1e-10);
+    for (int turn = 1; turn < 30; ++turn) {
+      Packed resumed(method, 2);
+      resumed.init();
+      ObrechkoffSStolerances(resumed.mem, 0, 1e-10);
+      sunindextype size = 0;
+      ObrechkoffBufSize(unbroken.mem, &size);
+      std::string bytes(size, '\0');
+      ObrechkoffBufPack(unbroken.mem, bytes.data(), size);
+      ASSERT_EQ(ObrechkoffBufUnpack(resumed.mem, bytes.data(), size), OBR_SUCCESS);
+      unbroken.expect_exact_at(0.7 * turn);
+      resumed.expect_exact_at(0.7 * turn);
+      ASSERT_EQ(values_of(resumed.w), values_of(unbroken.w)) << "turn " << turn;
+    }
+  }
+}
+
+TEST(PackedVector, GivesOutputRightAfterNewTolerances) {
+  Packed p(OBR_COLLOCATION, 0);
+  p.init();
+  p.expect_exact_at(5);
+  ObrechkoffSStolerances(p.mem, 0, 1e-10);
+  p.expect_exact_at(5 + 1e-6);
+}
+
 TEST(PackedVector, TakesCvodesWeightFunction) {
   Packed p(OBR_COLLOCATION, 1);
   p.init();

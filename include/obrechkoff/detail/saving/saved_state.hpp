@@ -81,11 +81,23 @@ class SavedState {
     archive.agrees(with_history ? history_layout : 0);
     if (!with_history) return;
     archive.agrees(variant());
+    transfer_history(archive);
+  }
+
+  // Output within the last step needs the tolerances that the step had.
+  void transfer_history(Archive& archive) {
     driver_.transfer(archive);
+    if (tolerances_vary()) context_.transfer(archive, *context_.weights.component_atol);
+  }
+
+  [[nodiscard]] bool tolerances_vary() const {
+    return context_.before_attempt && context_.weights.component_atol;
   }
 
   // What else decides on the layout of the history.
-  [[nodiscard]] std::int64_t variant() const { return context_.space.interleaved() ? 1 : 0; }
+  [[nodiscard]] std::int64_t variant() const {
+    return (context_.space.interleaved() ? 1 : 0) + (tolerances_vary() ? 2 : 0);
+  }
 
   void transfer_core(Archive& archive, const Vector& y, const Vector& v) {
     const auto match = [&](const char* what, auto value) {
@@ -114,7 +126,7 @@ class SavedState {
 
   bool read_history() {
     try {
-      driver_.transfer(reader_);
+      transfer_history(reader_);
       return reader_.at_end();
     } catch (const Error&) {
       return false;  // If the cause lies in the attachments, the next step reports it.
