@@ -2,7 +2,7 @@
 # Progress goes to standard error, which leaves standard output to the job's results.
 
 library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev)
-program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev)
+program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev libspectra-dev)
 example_packages=("${program_packages[@]}" libboost-dev gnuplot-nox)
 solver_packages=(libmetis-dev libsuperlu-dev libmumps-dev libopenblas-dev)
 benchmark_packages=("${example_packages[@]}" "${solver_packages[@]}" libgsl-dev mpi-default-bin)
