@@ -46,20 +46,22 @@ class SignalTrap {
 
 constexpr std::size_t most_held_bytes = 1 << 26;
 
-void check_spacing(std::string_view option, std::optional<double> spacing, double duration) {
-  if (!spacing || duration / *spacing <= formats::limits::intervals) return;
-  throw InputError(fmt::format("{} {} would cut a run of length {} into more than {:g} parts", option,
-                               *spacing, duration, formats::limits::intervals));
-}
-
 }  // namespace
+
+void check_spacing(std::string_view what, std::optional<double> spacing, double duration) {
+  if (!spacing || duration / *spacing <= formats::limits::intervals) return;
+  throw InputError(fmt::format("{} {} would cut a run of length {} into more than {:g} parts", what, *spacing,
+                               duration, formats::limits::intervals));
+}
 
 void print_warning(const std::string& text) {
   std::fputs(fmt::format("obrechkoff: warning: {}\n", text).c_str(), stderr);
 }
 
+formats::ReadOptions read_options(const CommonOptions& options) { return {options.encoding, print_warning}; }
+
 formats::Text load_text(const std::string& path, const CommonOptions& options) {
-  return formats::Text::load(path, {options.encoding, print_warning});
+  return formats::Text::load(path, read_options(options));
 }
 
 Console::Console(const CommonOptions& options, double start, double end,
@@ -152,7 +154,7 @@ void Console::settle(double time, const RunState& state, bool finished) {
 }
 
 void Console::report(std::string_view label, std::string_view text) const {
-  if (!quiet_) std::fputs(fmt::format("{:<15}{}\n", label, text).c_str(), stderr);
+  if (!quiet_) std::fputs(fmt::format("{:<15} {}\n", label, text).c_str(), stderr);
 }
 
 void Console::report_wall_time() const { report("wall time", format_duration(wall_time_)); }

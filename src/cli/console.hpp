@@ -13,6 +13,9 @@
 namespace obrechkoff::cli {
 
 void print_warning(const std::string& text);
+/// Throws InputError if a run would be cut into too many parts. `what` names the spacing.
+void check_spacing(std::string_view what, std::optional<double> spacing, double duration);
+formats::ReadOptions read_options(const CommonOptions& options);
 formats::Text load_text(const std::string& path, const CommonOptions& options);
 
 /// What a user sees of a run from `start` to `end`: rows, progress, checkpoints, the summary, and the effect

@@ -1,48 +1,51 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <obrechkoff/obrechkoff.hpp>
-#include <sstream>
 
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/errors.hpp"
+#include "cli/output/event_log.hpp"
 #include "cli/output/orbit_figure.hpp"
 #include "cli/schedule.hpp"
-#include "models/body_system.hpp"
-#include "models/encounters.hpp"
-#include "models/nbody.hpp"
+#include "formats/fields.hpp"
 
 namespace obrechkoff::cli {
 namespace {
 
-using Solver = Integrator<std::vector<double>>;
-
-// The library measures errors by their root mean square, in which quiet bodies would excuse a busy one.
-double tolerance_for_each(double tolerance, std::size_t bodies) {
-  constexpr double finest = 1e-15;  // Less would be lost in rounding.
-  return std::max(tolerance / std::sqrt(static_cast<double>(bodies)), std::min(tolerance, finest));
+formats::BodySet read_bodies(const OrbitOptions& options) {
+  std::vector<formats::BodyFile> files;
+  files.reserve(options.bodies.size());
+  for (const std::string& path : options.bodies)
+    files.push_back(formats::read_body_file(load_text(path, options.common)));
+  formats::BodySet set =
+      formats::join_bodies(std::move(files), options.units, options.gravitational_constant);
+  if (options.elements && set.bodies[set.centre].mass == 0)
+    throw InputError("--elements needs a body with mass");
+  if (options.events.collisions &&
+      std::ranges::none_of(set.bodies, [](const formats::Body& body) { return body.radius > 0; }))
+    throw InputError("--collisions needs a column 'radius', with a size above 0 for some body");
+  return set;
 }
 
-Options<double> solver_options(const OrbitOptions& options, const models::BodySystem& system) {
-  Options<double> result;
-  result.method = options.collocation ? Method::collocation : Method::two_step;
-  result.order = options.common.order;
-  const int harmonics = options.harmonics.value_or(result.order == 0 ? 3 : std::min(3, result.order / 4));
+models::Orbits::Settings settings_for(const OrbitOptions& options) {
+  Options<double> method;
+  method.method = options.collocation ? Method::collocation : Method::two_step;
+  method.order = options.common.order;
+  const int harmonics = options.harmonics.value_or(method.order == 0 ? 3 : std::min(3, method.order / 4));
   if (options.period && harmonics > 0) {
-    result.frequency = 2 * std::numbers::pi / *options.period;
-    result.harmonics = harmonics;
+    method.frequency = 2 * std::numbers::pi / *options.period;
+    method.harmonics = harmonics;
   }
-  result.step = options.common.step.value_or(0);
-  result.rtol = tolerance_for_each(options.common.tolerance.value_or(OrbitOptions::default_tolerance),
-                                   system.bodies().size());
-  result.component_atol = system.length_scales();
-  for (double& atol : result.component_atol) atol *= result.rtol;
-  result.on_warning = [&options](const std::string& text) {
+  method.step = options.common.step.value_or(0);
+  method.on_warning = [&options](const std::string& text) {
     print_warning(with_own_advice(text, options.common));
   };
-  return result;
+  return {options.common.until.value_or(0),
+          options.common.tolerance.value_or(OrbitOptions::default_tolerance), method, options.events};
 }
 
 class OrbitRun {
@@ -50,15 +53,17 @@ class OrbitRun {
   explicit OrbitRun(const OrbitOptions& options)
       : options_(options),
         end_(options.common.until.value_or(0)),
-        system_(formats::read_bodies(load_text(options.bodies, options.common)),
-                options.gravitational_constant),
+        set_(read_bodies(options)),
+        figure_(set_, end_, options.plane),
         console_(options.common, 0, end_, [this] { return fingerprint(); }),
-        figure_(system_, end_),
         row_times_(0, end_, options.common.every.value_or(end_)),
-        plot_times_(0, end_, end_ / figure_.parts()) {}
+        plot_times_(0, end_, end_ / figure_.parts()) {
+    if (!options.event_log.empty()) log_.emplace(options.event_log, set_.bodies);
+  }
 
   void run() {
     console_.run([this] { integrate(); });
+    if (log_) log_->close();
     summarise();
     if (plotting()) write_plot(options_.common.plot, figure_.panels());
   }
@@ -69,112 +74,133 @@ class OrbitRun {
   Fingerprint fingerprint() const {
     Fingerprint print("orbit", options_.common);
     std::vector<std::string> names;
-    std::vector<double> numbers;
-    for (const formats::Body& body : system_.bodies()) {
+    std::vector<double> numbers, radii;
+    for (const formats::Body& body : set_.bodies) {
       names.push_back(body.name);
       numbers.push_back(body.mass);
+      radii.push_back(body.radius);
       for (const auto& triple : {body.position, body.velocity})
         numbers.insert(numbers.end(), triple.begin(), triple.end());
     }
     print.add("the bodies", names, numbers);
-    print.add("--G", options_.gravitational_constant);
+    print.add("--G", set_.gravitational_constant);
     print.add("--method", options_.collocation);
     print.add("--period or --harmonics", options_.period, options_.harmonics);
+    if (options_.elements) print.add("--elements", set_.centre);
+    if (plotting() && figure_.plane() != "xy") print.add("--plane", figure_.plane());
+    if (options_.events.collisions) print.add("--collisions or the radii", radii);
+    if (!options_.event_log.empty())
+      print.add("--events, --approach or --escape", options_.events.approach, options_.events.escape);
     return print;
   }
 
-  void transfer(Archive& archive, Solver& solver) {
-    std::ostringstream out;
-    if (!archive.reading()) solver.save(out);
-    std::string saved = std::move(out).str();
-    archive(saved, row_times_, energy_error_);
+  void transfer(Archive& archive, models::Orbits& orbits) {
+    archive(orbits, row_times_, energy_error_);
     if (plotting()) archive(plot_times_, figure_);
-    if (!archive.reading()) return;
-    std::istringstream in(std::move(saved));
-    solver.load(in);
-    archive.expect(std::min(end_, 0.0) <= solver.time() && solver.time() <= std::max(end_, 0.0));
+    if (log_) archive(*log_);
   }
 
-  void begin(Solver& solver) {
-    for (const char* title : {"t", "name", "x", "y", "z", "vx", "vy", "vz"}) console_.rows().add(title);
+  void begin(models::Orbits& orbits) {
+    for (const std::string_view title : formats::split_words(
+             options_.elements ? "t name mass a e i Omega omega M" : "t name x y z vx vy vz", false))
+      console_.rows().add(title);
     console_.rows().end_row();
-    write_rows(system_.start());
-    if (plotting()) add_to_plot(system_.start());
-    if (end_ != 0) solver.set_stop_time(end_);
+    if (log_) log_->add_header();
+    write_rows(orbits);
+    if (plotting()) add_to_plot(orbits);
+    settle(orbits);
   }
 
   void integrate() {
-    Solver solver(models::NBody<>(system_.gm()), 0.0, system_.start().position, system_.start().velocity,
-                  solver_options(options_, system_));
-    const RunState state = [&](Archive& archive) { transfer(archive, solver); };
-    if (!console_.resume(state)) begin(solver);
+    models::Orbits orbits(set_, settings_for(options_));
+    const RunState state = [&](Archive& archive) { transfer(archive, orbits); };
+    if (!console_.resume(state)) begin(orbits);
     while (!row_times_.done()) {
-      step(solver);
-      console_.reached(solver.time());
-      while (row_times_.is_due_by(solver.time())) {
-        write_rows(phase_at(solver, row_times_.time()));
-        console_.reached(solver.time());
+      orbits.step();
+      console_.reached(orbits.time());
+      while (row_times_.is_due_by(orbits.time())) {
+        write_rows(orbits);
+        console_.reached(orbits.time());
       }
-      while (plotting() && plot_times_.is_due_by(solver.time()))
-        add_to_plot(phase_at(solver, plot_times_.time()));
-      if (!row_times_.done()) console_.settle(solver.time(), state, false);
+      while (plotting() && plot_times_.is_due_by(orbits.time())) add_to_plot(orbits);
+      settle(orbits);
+      if (log_) log_->flush();
+      if (!row_times_.done()) console_.settle(orbits.time(), state, false);
     }
     console_.settle(end_, state, true);
-    statistics_ = solver.statistics();
+    statistics_ = orbits.statistics();
+    survivors_ = orbits.rows().size();
+    surviving_masses_ = orbits.system().gm().size();
   }
 
-  void step(Solver& solver) const {
-    if (!options_.common.step) {
-      solver.set_max_step(models::longest_safe_step(solver.position(), solver.velocity(), system_.gm().size(),
-                                                    end_ < 0 ? -1 : 1));
-    }
-    try {
-      solver.step(end_);
-    } catch (const Error& error) {
-      const std::string pair = system_.closest_pair(solver.position());
-      if (error.flag() == OBR_ILL_INPUT || pair.empty()) throw;
-      throw Error(error.flag(), fmt::format("{}\n  At t = {}, {}.", error.what(), solver.time(), pair));
+  void settle(models::Orbits& orbits) {
+    for (const models::Orbits::Logged& event : orbits.settle()) {
+      if (log_) log_->add(event);
     }
   }
 
-  static models::Phase phase_at(Solver& solver, double time) {
-    if (time == solver.time()) return {solver.position(), solver.velocity()};
-    return {solver.position_at(time), solver.velocity_at(time)};
-  }
-
-  void write_rows(const models::Phase& phase) {
+  void write_rows(models::Orbits& orbits) {
+    constexpr double degrees = 180 / std::numbers::pi;
     const double time = row_times_.time();
+    const models::Phase phase = orbits.phase_at(time);
+    const models::BodySystem& system = orbits.system();
     CsvWriter& rows = console_.rows();
-    for (std::size_t body = 0; body < system_.bodies().size(); ++body) {
+    for (std::size_t body = 0; body < system.bodies().size(); ++body) {
       rows.add(time);
-      rows.add(system_.bodies()[body].name);
-      for (const double x : system_.position(body, time, phase)) rows.add(x);
-      for (const double v : system_.velocity(body, time, phase)) rows.add(v);
+      rows.add(system.bodies()[body].name);
+      if (options_.elements) {
+        const formats::Elements orbit = orbits.elements(body, phase);
+        for (const double x : {system.bodies()[body].mass, orbit.axis, orbit.eccentricity}) rows.add(x);
+        for (const double angle : {orbit.inclination, orbit.node, orbit.argument, orbit.mean_anomaly})
+          rows.add(degrees * angle);
+      } else {
+        for (const double x : system.position(body, time, phase)) rows.add(x);
+        for (const double v : system.velocity(body, time, phase)) rows.add(v);
+      }
       rows.end_row();
     }
-    energy_error_ = std::max(energy_error_, system_.energy_error(phase));
+    energy_error_ = std::max(energy_error_, system.energy_error(phase));
     row_times_.advance();
   }
 
-  void add_to_plot(const models::Phase& phase) {
-    figure_.add(plot_times_.time(), phase);
+  void add_to_plot(models::Orbits& orbits) {
+    figure_.add(plot_times_.time(), orbits.phase_at(plot_times_.time()), orbits);
     plot_times_.advance();
   }
 
+  void report_units() const {
+    std::string names;
+    for (const auto& [size, quantity] :
+         {std::pair(set_.length, formats::Quantity::length), std::pair(set_.time, formats::Quantity::time),
+          std::pair(set_.mass, formats::Quantity::mass)}) {
+      if (const auto name = size ? formats::unit_name(*size, quantity) : std::nullopt) names += *name + ", ";
+    }
+    if (!names.empty())
+      console_.report("units", fmt::format("{}and G = {}", names, set_.gravitational_constant));
+  }
+
   void summarise() const {
-    const std::size_t particles = system_.bodies().size() - system_.gm().size();
-    console_.report("bodies", particles == 0
-                                  ? fmt::format("{}", system_.gm().size())
-                                  : fmt::format("{} with mass, {} without", system_.gm().size(), particles));
+    const std::size_t particles = std::ranges::count(set_.bodies, 0.0, &formats::Body::mass);
+    const std::size_t masses = set_.bodies.size() - particles;
+    console_.report("bodies", particles == 0 ? fmt::format("{}", masses)
+                                             : fmt::format("{} with mass, {} without", masses, particles));
+    report_units();
+    if (options_.elements)
+      console_.report("elements", fmt::format("about {}, in degrees", set_.bodies[set_.centre].name));
+    if (options_.events.collisions) {
+      console_.report("collisions",
+                      fmt::format("{} of masses, and {} of test particles", masses - surviving_masses_,
+                                  particles - (survivors_ - surviving_masses_)));
+    }
     console_.report("steps", fmt::format("{}, and {} rejected", statistics_.steps,
                                          statistics_.error_test_failures + statistics_.convergence_failures));
     console_.report("force calls", fmt::format("{} plain, {} for derivatives", statistics_.rhs_evaluations,
                                                statistics_.derivative_evaluations));
     console_.report_wall_time();
     if (!energy_error_) return;
-    const char* whose = particles == 0             ? ""
-                        : system_.gm().size() == 1 ? " (the worst test particle)"
-                                                   : " (the bodies with mass)";
+    const char* whose = particles == 0 ? ""
+                        : masses == 1  ? " (the worst test particle)"
+                                       : " (the bodies with mass)";
     console_.report("energy error", fmt::format("{:.2e}{}", *energy_error_, whose));
     if (*energy_error_ > 1e-4) {
       print_warning(fmt::format("the relative energy error is {:.2g}, so do not trust these orbits; {}",
@@ -185,13 +211,16 @@ class OrbitRun {
 
   const OrbitOptions& options_;
   double end_;
-  models::BodySystem system_;
-  Console console_;
+  formats::BodySet set_;
   OrbitFigure figure_;
+  Console console_;
   Schedule row_times_;
   Schedule plot_times_;
+  std::optional<EventLog> log_;
   std::optional<double> energy_error_;
   Statistics statistics_;
+  std::size_t survivors_ = 0;
+  std::size_t surviving_masses_ = 0;
 };
 
 }  // namespace

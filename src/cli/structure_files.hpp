@@ -3,11 +3,13 @@
 #pragma once
 
 #include "cli/options.hpp"
+#include "models/modes.hpp"
 #include "models/structure.hpp"
 
 namespace obrechkoff::cli {
 
-models::Structure read_structure(const VibrateOptions& options);
+/// Fills `fit` if the damping comes from a ratio.
+models::Structure read_structure(const VibrateOptions& options, std::optional<models::RayleighFit>& fit);
 models::Excitation read_excitation(const VibrateOptions& options, const models::Structure& structure);
 
 }  // namespace obrechkoff::cli

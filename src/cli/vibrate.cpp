@@ -8,29 +8,49 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/errors.hpp"
-#include "cli/output/plot.hpp"
+#include "cli/output/response_figure.hpp"
 #include "cli/schedule.hpp"
 #include "cli/structure_files.hpp"
 #include "formats/numbers.hpp"
-#include "models/vibration.hpp"
 
 namespace obrechkoff::cli {
 namespace {
 
-constexpr std::size_t most_curves = 8;
+using models::Response;
 
 /// Counted from 0.
-std::vector<std::size_t> chosen_dofs(const VibrateOptions& options, std::size_t order) {
-  std::vector<std::size_t> dofs(options.dofs.empty() ? order : 0);
-  std::iota(dofs.begin(), dofs.end(), 0);
-  for (const std::size_t dof : options.dofs) {
-    if (dof > order) {
-      throw InputError(
-          fmt::format("--dofs {} is out of range: {} is {} x {}", dof, options.stiffness, order, order));
+std::vector<std::size_t> chosen_dofs(const VibrateOptions& options, const models::Structure& structure) {
+  const std::size_t order = structure.order();
+  std::vector<std::size_t> dofs;
+  for (const DofRange& range : options.dofs.empty() ? std::vector{DofRange{1, order}} : options.dofs) {
+    if (range.label) {
+      const auto found = std::find(structure.labels.begin(), structure.labels.end(), *range.label);
+      if (found == structure.labels.end()) {
+        throw InputError(fmt::format("--dofs {}/{}: {} has no such node and component", range.label->node,
+                                     range.label->component, options.stiffness));
+      }
+      dofs.push_back(found - structure.labels.begin());
+    } else if (range.last > order) {
+      throw InputError(fmt::format("--dofs {} is out of range: {} is {} x {}", range.last, options.stiffness,
+                                   order, order));
+    } else {
+      for (std::size_t dof = range.first; dof <= range.last; ++dof) dofs.push_back(dof - 1);
     }
-    dofs.push_back(dof - 1);
   }
   return dofs;
+}
+
+std::vector<models::Column> columns_of(const std::vector<Response>& responses,
+                                       const std::vector<std::size_t>& dofs) {
+  std::vector<models::Column> columns;
+  for (const Response response : responses) {
+    for (const std::size_t dof : dofs) columns.push_back({response, dof});
+  }
+  return columns;
+}
+
+bool has_derivatives(const VibrateOptions& options) {
+  return options.responses != std::vector{Response::displacement};
 }
 
 const formats::Record& last_to_end(const std::vector<models::Load>& loads) {
@@ -48,7 +68,8 @@ models::Vibration::Settings settings_for(const VibrateOptions& all, const std::v
   return {start,
           options.until ? *options.until : last_to_end(loads).times.back(),
           options.step.value_or(0),
-          options.tolerance.value_or(VibrateOptions::default_tolerance),
+          options.tolerance.value_or(has_derivatives(all) ? VibrateOptions::tolerance_for_derivatives
+                                                          : VibrateOptions::default_tolerance),
           [&options](const std::string& text) { print_warning(with_own_advice(text, options)); },
           options.order,
           all.spectral_radius};
@@ -62,44 +83,46 @@ Schedule even_rows(const CommonOptions& options, const std::vector<models::Load>
   const formats::Record& record = last_to_end(loads);
   const double spacing = record.mean_spacing();
   const double rounded = formats::parse_number(fmt::format("{:.6g}", spacing)).value_or(spacing);
-  return {std::min(record.times.back(), end), end, std::max(rounded, options.step.value_or(0))};
-}
-
-Panel record_panel(const models::Load& load, double start, double end) {
-  Envelope curve(start, end);
-  for (std::size_t i = 0; i < load.record.times.size() && load.record.times[i] <= end; ++i) {
-    curve.add(load.record.times[i], load.record.values[i]);
-  }
-  if (end > load.record.times.back()) curve.add(load.record.times.back(), 0);
-  curve.add(end, load.piece_after(std::nextafter(end, start))(end));
-  const std::string& unit = load.record.unit;
-  return {"t",
-          unit.empty() ? load.name : fmt::format("{} ({})", load.name, unit),
-          {{"", curve.points(), Curve::Style::line, true}}};
+  const double from = std::min(record.times.back(), end),
+               interval = std::max(rounded, options.step.value_or(0));
+  check_spacing("the record's interval", interval, end - from);
+  return {from, end, interval};
 }
 
 class VibrateRun {
  public:
   explicit VibrateRun(const VibrateOptions& options)
       : options_(options),
-        structure_(read_structure(options)),
-        dofs_(chosen_dofs(options, structure_.order())),
+        structure_(read_structure(options, rayleigh_)),
+        dofs_(chosen_dofs(options, structure_)),
+        columns_(columns_of(options.responses, dofs_)),
         excitation_(read_excitation(options, structure_)),
         settings_(settings_for(options, excitation_.loads)),
         console_(options.common, settings_.start, settings_.end, [this] { return fingerprint(); }),
-        curves_(std::min(dofs_.size(), most_curves), Envelope(settings_.start, settings_.end)) {}
+        row_times_(even_rows(options.common, excitation_.loads, settings_.start, settings_.end)),
+        row_(columns_.size()),
+        largest_(options.responses.size()) {
+    OutputFile::check_writable(options.peaks);
+    if (!options.common.plot.empty()) figure_.emplace(columns_, dofs_.size(), settings_.start, settings_.end);
+  }
 
   void run() {
     console_.run([this] { integrate(); });
+    if (peak_finder_) write_peaks(peak_finder_->peaks());
     summarise();
-    if (!options_.common.plot.empty()) plot();
+    if (figure_) write_plot(options_.common.plot, figure_->panels(excitation_.loads));
   }
 
  private:
-  struct Peak {
-    double value = 0;
-    double time = 0;
+  /// Of one response, over all its columns.
+  struct Largest {
+    models::Peak peak;
     std::size_t dof = 0;
+
+    void offer(double value, double time, std::size_t place) {
+      if (std::abs(value) > std::abs(peak.value)) *this = {{value, time}, place};
+    }
+    void transfer(Archive& archive) { archive(peak, dof); }
   };
 
   Fingerprint fingerprint() const {
@@ -113,105 +136,142 @@ class VibrateRun {
     print.add("--dofs", dofs_);
     for (const models::Load& load : excitation_.loads)
       print.add("the loads", load.shape, load.record.times, load.record.values);
+    if (has_derivatives(options_)) {
+      for (const Response response : options_.responses) print.add("--response", index_of(response));
+      for (const models::Load& load : excitation_.loads) print.add("the loads", load.ground);
+    }
+    if (!options_.peaks.empty()) print.add("use of --peaks", true);
     return print;
   }
 
-  void begin(Schedule& rows) {
+  void transfer(Archive& archive, models::Vibration& motion) {
+    archive(motion, row_times_);
+    for (Largest& largest : largest_) archive(largest);
+    if (peak_finder_) archive(*peak_finder_);
+    if (figure_) archive(*figure_);
+  }
+
+  /// After the first step, as only that gives the acceleration at the start.
+  void begin(models::Vibration& motion) {
     console_.rows().add("t");
-    for (const std::size_t dof : dofs_) console_.rows().add(fmt::format("u{}", dof + 1));
+    for (const models::Column& column : columns_) console_.rows().add(title_of(column));
     console_.rows().end_row();
-    write_row(settings_.start, excitation_.displacement);
-    if (rows.time() == settings_.start) rows.advance();
+    write_row(motion, settings_.start);
   }
 
   void integrate() {
     models::Vibration motion(structure_, excitation_, settings_);
-    Schedule rows = even_rows(options_.common, excitation_.loads, settings_.start, settings_.end);
-    const double samples_end = rows.time();
-    const RunState state = [&](Archive& archive) {
-      archive(motion, rows, peak_.value, peak_.time, peak_.dof);
-      if (options_.common.plot.empty()) return;
-      for (Envelope& curve : curves_) archive(curve);
-    };
-    if (!console_.resume(state)) begin(rows);
+    if (!options_.peaks.empty()) peak_finder_.emplace(structure_, excitation_, settings_, columns_);
+    const double samples_end = row_times_.time();
+    const RunState state = [&](Archive& archive) { transfer(archive, motion); };
+    bool begun = console_.resume(state);
+    if (!begun && row_times_.time() == settings_.start) row_times_.advance();
+    if (!begun && row_times_.done()) begin(motion);
     // A row between steps costs a step and a factorisation of its own, so steps end on the rows if they may.
-    const bool stop_at_rows = rows.interval() >= settings_.step;
-    while (!rows.done()) {
-      motion.step(stop_at_rows ? rows.time() : settings_.end);
+    const bool stop_at_rows = row_times_.interval() >= settings_.step;
+    while (!row_times_.done()) {
+      motion.step(stop_at_rows ? row_times_.time() : settings_.end);
+      if (!std::exchange(begun, true)) begin(motion);
       const double now = motion.time();
       console_.reached(now);
-      for (; rows.is_due_by(now); rows.advance()) {
-        write_row(rows.time(), motion.displacement_at(rows.time()));
+      for (; row_times_.is_due_by(now); row_times_.advance()) {
+        write_row(motion, row_times_.time());
         console_.reached(now);
       }
       if (motion.at_corner() && now < samples_end) {
-        write_row(now, motion.displacement_at(now));
+        write_row(motion, now);
       } else if (motion.at_corner()) {
-        observe(now, motion.displacement_at(now));
+        observe(motion, now);
       }
-      if (!rows.done()) console_.settle(now, state, false);
+      if (peak_finder_) peak_finder_->follow(motion);
+      if (!row_times_.done()) console_.settle(now, state, false);
     }
     console_.settle(settings_.end, state, true);
     counts_ = motion.counts();
   }
 
-  void write_row(double time, std::span<const double> u) {
+  void write_row(models::Vibration& motion, double time) {
+    observe(motion, time);
     console_.rows().add(time);
-    for (const std::size_t dof : dofs_) console_.rows().add(u[dof]);
+    for (const double value : row_) console_.rows().add(value);
     console_.rows().end_row();
-    observe(time, u);
   }
 
-  void observe(double time, std::span<const double> u) {
-    for (const std::size_t dof : dofs_) {
-      if (std::abs(u[dof]) > std::abs(peak_.value)) peak_ = {u[dof], time, dof};
+  void observe(models::Vibration& motion, double time) {
+    auto cell = row_.begin();
+    for (std::size_t r = 0; r < largest_.size(); ++r) {
+      const std::span<const double> values = motion.at(options_.responses[r], time);
+      for (const std::size_t dof : dofs_) largest_[r].offer(*cell++ = values[dof], time, dof);
     }
-    for (std::size_t i = 0; i < curves_.size(); ++i) curves_[i].add(time, u[dofs_[i]]);
+    if (figure_) figure_->add(time, row_);
+  }
+
+  void write_peaks(const std::vector<models::Peak>& peaks) {
+    CsvWriter file(options_.peaks);
+    for (const char* title : {"column", "peak", "t"}) file.add(title);
+    file.end_row();
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      file.add(title_of(columns_[i]));
+      file.add(peaks[i].value);
+      file.add(peaks[i].time);
+      file.end_row();
+      largest_[i / dofs_.size()].offer(peaks[i].value, peaks[i].time, columns_[i].dof);
+    }
+    file.close();
   }
 
   void summarise() const {
     console_.report("structure", fmt::format("{} degrees of freedom, {} entries in K", structure_.order(),
                                              structure_.stiffness.values.size()));
-    for (const models::Load& load : excitation_.loads) {
+    if (const std::vector<formats::Label>& labels = structure_.labels; !labels.empty()) {
+      console_.report("numbering", fmt::format("by node/component: 1 is {}/{}, and {} is {}/{}",
+                                               labels.front().node, labels.front().component, labels.size(),
+                                               labels.back().node, labels.back().component));
+    }
+    if (rayleigh_) {
+      console_.report("periods",
+                      fmt::format("{:.8g} and {:.8g}", rayleigh_->periods[0], rayleigh_->periods[1]));
+      console_.report("damping", fmt::format("{:g}% in those modes, as by --rayleigh {} {}",
+                                             100 * options_.damping_ratio.value_or(0),
+                                             rayleigh_->coefficients[0], rayleigh_->coefficients[1]));
+    }
+    for (std::size_t i = 0; i < excitation_.loads.size(); ++i) {
+      const models::Load& load = excitation_.loads[i];
       const formats::Record& record = load.record;
       const std::size_t peak = load.peak_sample();
-      const bool scaled = &load == excitation_.loads.data() && !options_.ground_motion.empty();
-      console_.report(load.name, fmt::format("{} samples, peak {}{}{} at t = {}{}", record.times.size(),
-                                             record.values[peak], record.unit.empty() ? "" : " ", record.unit,
-                                             record.times[peak],
-                                             scaled ? fmt::format(", scaled by {}", options_.scale) : ""));
+      console_.report(
+          load.name,
+          fmt::format("{} samples, peak {}{}{} at t = {}{}", record.times.size(), record.values[peak],
+                      record.unit.empty() ? "" : " ", record.unit, record.times[peak],
+                      load.ground.empty() ? "" : fmt::format(", scaled by {}", options_.scale_of(i))));
     }
     console_.report("steps", fmt::format("{}, and {} rejected", counts_.steps, counts_.rejections));
     console_.report("force calls", fmt::format("{}", counts_.force_calls));
     console_.report("factorisations", fmt::format("{}", counts_.factorisations));
     console_.report_wall_time();
-    console_.report("peak response", peak_.value == 0 ? "0"
-                                                      : fmt::format("u{} = {:.6g} at t = {}", peak_.dof + 1,
-                                                                    peak_.value, peak_.time));
-  }
-
-  void plot() const {
-    if (dofs_.size() > most_curves) {
-      print_warning(fmt::format("the plot shows the first {} of {} columns; choose others with --dofs",
-                                most_curves, dofs_.size()));
+    for (std::size_t r = 0; r < largest_.size(); ++r) {
+      const auto& [peak, dof] = largest_[r];
+      console_.report(r == 0 ? "peak response" : "",
+                      peak.value == 0
+                          ? "0"
+                          : fmt::format("{} = {:.6g} at t = {:.10g}", title_of({options_.responses[r], dof}),
+                                        peak.value, peak.time));
     }
-    std::vector<Panel> panels{{"t", "displacement", {}, 420}};
-    for (std::size_t i = 0; i < curves_.size(); ++i) {
-      panels[0].curves.push_back({fmt::format("u{}", dofs_[i] + 1), curves_[i].points()});
-    }
-    for (const models::Load& load : excitation_.loads)
-      panels.push_back(record_panel(load, settings_.start, settings_.end));
-    write_plot(options_.common.plot, panels);
   }
 
   const VibrateOptions& options_;
+  std::optional<models::RayleighFit> rayleigh_;
   models::Structure structure_;
   std::vector<std::size_t> dofs_;
+  std::vector<models::Column> columns_;
   models::Excitation excitation_;
   models::Vibration::Settings settings_;
   Console console_;
-  std::vector<Envelope> curves_;
-  Peak peak_;
+  Schedule row_times_;
+  std::vector<double> row_;
+  std::vector<Largest> largest_;
+  std::optional<models::PeakFinder> peak_finder_;
+  std::optional<ResponseFigure> figure_;
   models::Vibration::Counts counts_;
 };
 

@@ -66,10 +66,40 @@ Fields split_words(std::string_view text, bool at_commas) {
   return words;
 }
 
-std::string column_key(std::string_view title) {
+char separator_of(std::string_view row) {
+  row = trim(row.substr(0, row.find(" #")));
+  if (contains(row, ";")) return ';';
+  if (!contains(row, ",")) return ' ';
+  // In "0,02 0,0063" the commas are decimal.
+  const Fields words = split_row(row, ' ');
+  return words.size() > 1 && std::all_of(words.begin(), words.begin() + 2, parse_number) &&
+                 !words[0].ends_with(',') && !words[1].starts_with(',')
+             ? ' '
+             : ',';
+}
+
+Fields split_titles(std::string_view heading, char separator) {
+  if (separator != ' ') return split_row(heading, separator);
+  if (contains(trim(heading), "\t")) return split_row(trim(heading), '\t');
+  Fields titles;
+  for (const std::string_view word : split_row(heading, ' ')) {
+    if (!titles.empty() && !titles.back().empty() && word.find_first_of("([") == 0) {
+      titles.back() = {titles.back().data(), word.data() + word.size()};
+    } else {
+      titles.push_back(word);
+    }
+  }
+  return titles;
+}
+
+std::string_view bare_title(std::string_view title) {
   for (const Brackets& pair : brackets) title = title.substr(0, title.find(pair.open));
-  std::string key = lower_case(trim(title));
-  std::erase_if(key, [](char c) { return c == ' ' || c == '_'; });
+  return trim(title);
+}
+
+std::string column_key(std::string_view title) {
+  std::string key = lower_case(bare_title(title));
+  std::erase_if(key, [](char c) { return c == ' ' || c == '\t' || c == '_'; });
   return key;
 }
 

@@ -18,6 +18,15 @@ Fields split_row(std::string_view row, char separator);
 /// fields. A comment at the end is dropped.
 Fields split_words(std::string_view text, bool at_commas);
 
+/// The separator of a row that starts with numbers.
+char separator_of(std::string_view row);
+
+/// As split_row, but at blanks it takes "acc (g)" for one title.
+Fields split_titles(std::string_view heading, char separator);
+
+/// A column's title without a unit in brackets.
+std::string_view bare_title(std::string_view title);
+
 /// A column's title in lower case, without blanks, underscores or a unit in brackets.
 std::string column_key(std::string_view title);
 

@@ -1,8 +1,9 @@
 // Harwell-Boeing and Rutherford-Boeing files: a title, a line of line counts, the type and sizes, the Fortran
-// formats, and then column pointers, row indices and values in fixed-width fields.
+// formats, and then column pointers, row indices, values and perhaps right-hand sides in fixed-width fields.
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -56,17 +57,18 @@ Format parse_format(const Text& text, std::size_t line, std::string_view source)
   return {static_cast<std::size_t>(repeat), static_cast<std::size_t>(width), decimals, scale};
 }
 
-std::vector<Format> read_formats(const Text& text, const Line& line) {
+std::vector<Format> read_formats(const Text& text, const Line& line, std::size_t count) {
   std::vector<Format> formats;
   std::size_t start = 0;
   std::ptrdiff_t depth = 0;
-  for (std::size_t at = 0; at < line.text.size() && formats.size() < 3; ++at) {
+  for (std::size_t at = 0; at < line.text.size() && formats.size() < count; ++at) {
     if (line.text[at] == '(' && depth++ == 0) start = at;
     if (line.text[at] == ')' && --depth == 0) {
       formats.push_back(parse_format(text, line.number, line.text.substr(start, at + 1 - start)));
     }
   }
-  if (formats.size() < 3) text.fail(line.number, "three Fortran formats in brackets belong on this line");
+  if (formats.size() < count)
+    text.fail(line.number, fmt::format("{} Fortran formats in brackets belong on this line", count));
   return formats;
 }
 
@@ -148,8 +150,55 @@ std::vector<std::size_t> read_pointers(const Text& text, const std::vector<Line>
   return pointers;
 }
 
+/// Takes `count` entries in compressed columns from the front of `lines`.
+void take_columns(const Text& text, std::span<const Line>& lines, const std::array<Format, 3>& formats,
+                  std::size_t count, MatrixBuilder& builder) {
+  const std::vector<std::size_t> pointers = read_pointers(
+      text, take_block(text, lines, formats[0], builder.columns() + 1, "column pointers"), count);
+  const std::vector<Line> rows = take_block(text, lines, formats[1], count, "row indices");
+  const std::vector<Line> values = take_block(text, lines, formats[2], count, "values");
+  NumberReader numbers(text);
+  for (std::uint32_t column = 0; column < builder.columns(); ++column) {
+    for (std::size_t k = pointers[column]; k < pointers[column + 1]; ++k) {
+      builder.add({builder.read_row(rows[k].number, rows[k].text), column,
+                   read_value(text, values[k], formats[2], numbers), values[k].number});
+    }
+  }
+  numbers.finish();
+}
+
+/// The header is "F" for full or "M" for compressed, the number of vectors, and that of their entries.
+Matrix read_first_right_side(const Text& text, const Line& header, std::span<const Line> lines,
+                             const std::vector<Format>& formats, std::size_t length) {
+  Fields words = split_words(header.text, false);
+  std::erase_if(words, [](std::string_view word) { return !parse_number(word); });
+  words.resize(2);
+  const std::size_t vectors =
+      read_count(text, header.number, words[0], "the number of right-hand sides", limits::matrix_order);
+  MatrixBuilder builder(text, Symmetry::general, header.number, length, vectors);
+  if (vectors > 1)
+    text.warn(header.number, fmt::format("of {} right-hand sides, the first is taken", vectors));
+  if (lower_case(trim(header.text)).starts_with('m')) {
+    take_columns(
+        text, lines, {formats[0], formats[1], formats[3]},
+        read_count(text, header.number, words[1], "the number of their entries", limits::matrix_entries),
+        builder);
+  } else {
+    const std::vector<Line> values =
+        take_block(text, lines, formats[3], length * vectors, "right-hand values");
+    NumberReader numbers(text);
+    for (std::uint32_t row = 0; row < length; ++row)
+      builder.add({row, 0, read_value(text, values[row], formats[3], numbers), values[row].number});
+    numbers.finish();
+  }
+  Matrix first = builder.finish();
+  std::erase_if(first.entries, [](const Entry& entry) { return entry.column > 0; });
+  first.columns = 1;
+  return first;
+}
+
 /// `lines` starts at the line counts.
-Matrix read_from_counts(const Text& text, std::span<const Line> lines) {
+Matrix read_from_counts(const Text& text, std::span<const Line> lines, Wanted wanted) {
   const Fields line_counts = split_words(lines[0].text, false);
   const bool has_right_sides = line_counts.size() > 4 && parse_number(line_counts[4]).value_or(0) > 0;
   const std::size_t size_line = lines[1].number;
@@ -160,33 +209,26 @@ Matrix read_from_counts(const Text& text, std::span<const Line> lines) {
       read_count(text, size_line, sizes[3], "the number of entries", limits::matrix_entries);
   const std::size_t header_length = has_right_sides ? 4 : 3;
   if (lines.size() < header_length) text.fail(lines.back().number, "the file is truncated in its header");
-  const std::vector<Format> formats = read_formats(text, lines[2]);
+  const bool wants_right_side =
+      wanted == Wanted::vector && has_right_sides && std::min(builder.rows(), builder.columns()) > 1;
+  const std::vector<Format> formats = read_formats(text, lines[2], wants_right_side ? 4 : 3);
+  const Line last_header = lines[header_length - 1];
   lines = lines.subspan(header_length);
 
-  const std::vector<std::size_t> pointers = read_pointers(
-      text, take_block(text, lines, formats[0], builder.columns() + 1, "column pointers"), count);
-  const std::vector<Line> rows = take_block(text, lines, formats[1], count, "row indices");
-  const std::vector<Line> values = take_block(text, lines, formats[2], count, "values");
+  take_columns(text, lines, {formats[0], formats[1], formats[2]}, count, builder);
+  if (wants_right_side) return read_first_right_side(text, last_header, lines, formats, builder.rows());
   if (!lines.empty() && !has_right_sides) {
     text.fail(lines.front().number, fmt::format("there is more than the {} entries of the header", count));
   }
-  NumberReader numbers(text);
-  for (std::uint32_t column = 0; column < builder.columns(); ++column) {
-    for (std::size_t k = pointers[column]; k < pointers[column + 1]; ++k) {
-      builder.add({builder.read_row(rows[k].number, rows[k].text), column,
-                   read_value(text, values[k], formats[2], numbers), values[k].number});
-    }
-  }
-  numbers.finish();
   return builder.finish();
 }
 
 }  // namespace
 
-std::optional<Matrix> read_harwell_boeing(const Text& text) {
+std::optional<Matrix> read_harwell_boeing(const Text& text, Wanted wanted) {
   const std::span<const Line> lines = text.lines();
   for (std::size_t i = 1; i < std::min<std::size_t>(lines.size(), 50); ++i) {
-    if (is_type_line(lines[i])) return read_from_counts(text, lines.subspan(i - 1));
+    if (is_type_line(lines[i])) return read_from_counts(text, lines.subspan(i - 1), wanted);
   }
   return std::nullopt;
 }

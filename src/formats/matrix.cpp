@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <tuple>
 #include <utility>
 
 #include "formats/fields.hpp"
+#include "formats/foreign.hpp"
 #include "formats/matrix_formats.hpp"
 #include "formats/numbers.hpp"
 
@@ -17,9 +19,12 @@ bool precedes(const Entry& a, const Entry& b) {
   return std::tie(a.column, a.row) < std::tie(b.column, b.row);
 }
 
-std::optional<Matrix> read_known_format(const Text& text) {
-  std::optional<Matrix> matrix = detail::read_matrix_market(text);
-  return matrix ? std::move(matrix) : detail::read_harwell_boeing(text);
+/// Those that a header gives away.
+std::optional<Matrix> read_known_format(const Text& text, std::string_view name, detail::Wanted wanted) {
+  detail::refuse_foreign(text);
+  if (std::optional<Matrix> matrix = detail::read_matrix_market(text)) return matrix;
+  if (std::optional<Matrix> matrix = detail::read_harwell_boeing(text, wanted)) return matrix;
+  return detail::read_dmig(text, name);
 }
 
 std::vector<double> read_list(const Text& text, std::size_t length) {
@@ -74,17 +79,28 @@ void sort_and_sum(std::vector<Entry>& entries) {
   std::erase_if(entries, [](const Entry& entry) { return entry.value == 0; });
 }
 
-Matrix read_matrix(const Text& text) {
-  std::optional<Matrix> matrix = read_known_format(text);
-  if (!matrix) {
-    text.fail(text.lines().front().number,
-              "the format is unknown: there is no '%%MatrixMarket' line and no Harwell-Boeing header");
-  }
+Matrix read_matrix(const Text& text, std::string_view name) {
+  std::optional<Matrix> matrix = read_known_format(text, name, detail::Wanted::matrix);
+  return matrix ? std::move(*matrix) : detail::read_bare_matrix(text);
+}
+
+std::string matrix_file(const std::string& path) {
+  std::error_code ignored;
+  const std::string file = path.substr(0, path.rfind(':'));
+  return !std::filesystem::exists(path, ignored) && std::filesystem::is_regular_file(file, ignored) ? file
+                                                                                                    : path;
+}
+
+Matrix load_matrix(const std::string& path, std::string_view name, const ReadOptions& options) {
+  const Text text = Text::load(matrix_file(path), options);
+  if (text.name() == path) return read_matrix(text, name);
+  std::optional<Matrix> matrix = detail::read_dmig(text, path.substr(text.name().size() + 1));
+  if (!matrix) text.fail(0, "only a file of DMIG entries has matrices to choose from by name");
   return std::move(*matrix);
 }
 
 std::vector<double> read_vector(const Text& text, std::size_t length) {
-  const std::optional<Matrix> matrix = read_known_format(text);
+  const std::optional<Matrix> matrix = read_known_format(text, "", detail::Wanted::vector);
   if (!matrix) return read_list(text, length);
   if (std::min(matrix->rows, matrix->columns) != 1 || std::max(matrix->rows, matrix->columns) != length) {
     text.fail(matrix->size_line, fmt::format("the sizes disagree: this is {} x {}, not a vector for {} "

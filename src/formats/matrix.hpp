@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -16,6 +17,14 @@ struct Entry {
   std::size_t line = 0;
 };
 
+/// A degree of freedom as a finite-element program names it.
+struct Label {
+  std::int64_t node = 0;
+  int component = 0;
+
+  auto operator<=>(const Label&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
+};
+
 /// Both triangles, sorted by column and then row, with repeated entries summed and zeros dropped.
 struct Matrix {
   std::string file;
@@ -23,6 +32,10 @@ struct Matrix {
   std::size_t rows = 0;
   std::size_t columns = 0;
   std::vector<Entry> entries;
+  /// Of the rows and columns, in rising order, if the file has them.
+  std::vector<Label> labels{};
+  /// Whether the file states the size. If not, it is that of the largest index.
+  bool sized = true;
 
   /// The entry at this place, or null for a zero.
   const Entry* find(std::uint32_t row, std::uint32_t column) const;
@@ -32,10 +45,18 @@ struct Matrix {
 /// Puts entries into the form that a Matrix has.
 void sort_and_sum(std::vector<Entry>& entries);
 
-/// Reads Matrix Market, Harwell-Boeing or Rutherford-Boeing. The content decides which.
-Matrix read_matrix(const Text& text);
+/// Reads any format of docs/program.md; the content decides which. Where a file holds several matrices,
+/// `name` picks one; K, M and B stand for the only stiffness, mass and damping.
+Matrix read_matrix(const Text& text, std::string_view name = "");
 
-/// Reads a matrix with one row or column, or a plain list of numbers, that must hold `length` values.
+/// Reads the file at `path`. A path such as "model.pch:KAAX" overrules `name`.
+Matrix load_matrix(const std::string& path, std::string_view name, const ReadOptions& options);
+
+/// `path` without the name of a matrix at its end.
+std::string matrix_file(const std::string& path);
+
+/// Reads a matrix with one row or column, the right-hand side in a Harwell-Boeing file, or a plain list of
+/// numbers, that must hold `length` values.
 std::vector<double> read_vector(const Text& text, std::size_t length);
 
 }  // namespace obrechkoff::formats

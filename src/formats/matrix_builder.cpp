@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "formats/limits.hpp"
@@ -8,7 +10,6 @@
 #include "formats/numbers.hpp"
 
 namespace obrechkoff::formats::detail {
-namespace {
 
 std::uint32_t read_index(const Text& text, std::size_t line, std::string_view field, std::string_view what,
                          std::size_t size) {
@@ -17,17 +18,15 @@ std::uint32_t read_index(const Text& text, std::size_t line, std::string_view fi
   return static_cast<std::uint32_t>(index - 1);
 }
 
-}  // namespace
-
 MatrixBuilder::MatrixBuilder(const Text& text, Symmetry symmetry, std::size_t size_line,
                              std::string_view rows, std::string_view columns)
-    : text_(text),
-      symmetry_(symmetry),
-      matrix_{text.name(),
-              size_line,
-              read_count(text, size_line, rows, "the number of rows", limits::matrix_order),
-              read_count(text, size_line, columns, "the number of columns", limits::matrix_order),
-              {}} {
+    : MatrixBuilder{text, symmetry, size_line,
+                    read_count(text, size_line, rows, "the number of rows", limits::matrix_order),
+                    read_count(text, size_line, columns, "the number of columns", limits::matrix_order)} {}
+
+MatrixBuilder::MatrixBuilder(const Text& text, Symmetry symmetry, std::size_t size_line, std::size_t rows,
+                             std::size_t columns)
+    : text_(text), symmetry_(symmetry), matrix_{text.name(), size_line, rows, columns, {}} {
   if (matrix_.rows == 0 || matrix_.columns == 0) text.fail(size_line, "the matrix has no rows or no columns");
   if (symmetry != Symmetry::general && matrix_.rows != matrix_.columns) {
     text.fail(size_line, fmt::format("a {} x {} matrix cannot be symmetric", matrix_.rows, matrix_.columns));
@@ -68,6 +67,47 @@ Matrix MatrixBuilder::finish() {
       text_.fail(entry.line, "the sum of this entry and its repeats overflows");
   }
   return std::move(matrix_);
+}
+
+std::vector<Entry> number_labels(std::span<const LabelledEntry> entries, std::vector<Label>& labels) {
+  std::map<Label, std::uint32_t> numbers;
+  for (const LabelledEntry& entry : entries) numbers[entry.row] = numbers[entry.column] = 0;
+  for (auto& [label, number] : numbers) {
+    number = static_cast<std::uint32_t>(labels.size());
+    labels.push_back(label);
+  }
+  std::vector<Entry> numbered;
+  numbered.reserve(entries.size());
+  for (const LabelledEntry& entry : entries)
+    numbered.push_back({numbers[entry.row], numbers[entry.column], entry.value, entry.line});
+  return numbered;
+}
+
+std::optional<Entry> find_mirrored(std::span<const Entry> entries) {
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> upper;
+  for (const Entry& entry : entries) {
+    if (entry.row < entry.column) upper.emplace_back(entry.row, entry.column);
+  }
+  std::sort(upper.begin(), upper.end());
+  for (const Entry& entry : entries) {
+    if (entry.row > entry.column &&
+        std::binary_search(upper.begin(), upper.end(), std::pair(entry.column, entry.row)))
+      return entry;
+  }
+  return std::nullopt;
+}
+
+Matrix from_entries(const Text& text, std::span<const Entry> entries, bool symmetric) {
+  std::size_t order = 0;
+  for (const Entry& entry : entries) order = std::max<std::size_t>({order, entry.row + 1, entry.column + 1});
+  MatrixBuilder builder(text, symmetric ? Symmetry::symmetric : Symmetry::general, 0, order, order);
+  for (Entry entry : entries) {
+    if (symmetric && entry.row < entry.column) std::swap(entry.row, entry.column);
+    builder.add(entry);
+  }
+  Matrix matrix = builder.finish();
+  matrix.sized = false;
+  return matrix;
 }
 
 void refuse_complex(const Text& text, std::size_t line) {

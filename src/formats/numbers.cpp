@@ -56,6 +56,20 @@ std::optional<double> parse_number(std::string_view field) {
   return error == std::errc::result_out_of_range ? std::strtod(plain.data(), nullptr) : value;
 }
 
+std::string_view leading_number(std::string_view text) {
+  constexpr std::size_t longest = 64;
+  text = text.substr(0, std::min(longest, text.find_first_not_of("0123456789.,+-eEdD")));
+  while (!text.empty() && (text.ends_with(',') || !parse_number(text))) text.remove_suffix(1);
+  return text;
+}
+
+bool carries_unit(std::string_view field) {
+  const std::string_view number = leading_number(field);
+  const std::string rest = lower_case(trim(field.substr(number.size())));
+  return !number.empty() && !rest.empty() && rest[0] >= 'a' && rest[0] <= 'z' && rest != "e" &&
+         !rest.starts_with("e-") && !rest.starts_with("e+");
+}
+
 std::size_t read_count(const Text& text, std::size_t line, std::string_view field, std::string_view what,
                        std::size_t limit) {
   const std::optional<double> value = parse_number(field);
@@ -73,7 +87,10 @@ std::size_t read_count(const Text& text, std::size_t line, std::string_view fiel
 double NumberReader::read(std::size_t line, std::string_view field, std::string_view what) {
   if (field.empty()) text_.fail(line, fmt::format("{} is missing", what));
   const std::optional<double> value = parse_number(field);
-  if (!value) text_.fail(line, fmt::format("{} is {}, not a number", what, excerpt(field)));
+  if (!value) {
+    text_.fail(line, fmt::format("{} is {}, not a number{}", what, excerpt(field),
+                                 carries_unit(field) ? "; a unit belongs in the header" : ""));
+  }
   if (!std::isfinite(*value)) {
     text_.fail(line, fmt::format("{} is {}, not a finite number", what, excerpt(field)));
   }
@@ -88,8 +105,9 @@ void NumberReader::note_decimal_mark(std::size_t line, std::string_view field) {
   Mark& mark = field[at] == '.' ? point_ : comma_;
   if (!may_group_thousands(field, at)) {
     mark.certain = true;
-  } else if (mark.doubtful.number == 0) {
-    mark.doubtful = {field, line};
+  } else if (mark.line == 0) {
+    mark.doubtful = field;
+    mark.line = line;
   }
 }
 
@@ -107,14 +125,14 @@ void NumberReader::refuse_cut_value(std::size_t line, std::string_view field) {
 
 void NumberReader::finish() const {
   const auto refuse = [this](const Mark& mark, std::string_view name) {
-    if (mark.doubtful.number == 0) return;
-    text_.fail(mark.doubtful.number,
+    if (mark.line == 0) return;
+    text_.fail(mark.line,
                fmt::format("{} is ambiguous: the {} may mark decimals or group thousands; write every "
                            "value with a decimal point and no grouping",
-                           excerpt(mark.doubtful.text), name));
+                           excerpt(mark.doubtful), name));
   };
   if (point_.certain || !(comma_.certain || semicolons_)) refuse(comma_, "comma");
-  if (comma_.certain || comma_.doubtful.number != 0) refuse(point_, "point");
+  if (comma_.certain || comma_.line != 0) refuse(point_, "point");
 }
 
 }  // namespace obrechkoff::formats

@@ -1,14 +1,12 @@
-#include "formats/peer_record.hpp"
-
+// Records of the PEER strong-motion database: titles, a line with NPTS and DT, and a run of values.
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "formats/fields.hpp"
 #include "formats/limits.hpp"
 #include "formats/numbers.hpp"
-#include "formats/time_grid.hpp"
+#include "formats/record_formats.hpp"
 
 namespace obrechkoff::formats::detail {
 namespace {
@@ -30,15 +28,6 @@ Fields count_and_interval(std::string_view line) {
   return {value_after(line, "npts"), value_after(line, "dt")};
 }
 
-/// Fixed-width columns leave no blank before a minus sign.
-std::size_t first_value_length(std::string_view word) {
-  if (parse_number(word)) return word.size();
-  for (std::size_t at = 1; at < word.size(); ++at) {
-    if (word[at] == '-' && word[at - 1] >= '0' && word[at - 1] <= '9') return at;
-  }
-  return word.size();
-}
-
 Record read_samples(const Text& text, const Line& header, std::span<const Line> rows) {
   const Fields sizes = count_and_interval(header.text);
   const std::size_t count = read_count(text, header.number, sizes[0], "NPTS", limits::file_bytes);
@@ -46,22 +35,8 @@ Record read_samples(const Text& text, const Line& header, std::span<const Line> 
   if (interval <= 0) text.fail(header.number, fmt::format("DT is {}, so time does not increase", interval));
 
   Record record;
-  NumberReader numbers(text);
-  const bool commas = !rows.empty() && rows.front().text.find('.') != npos;
-  for (const Line& row : rows) {
-    for (std::string_view word : split_words(row.text, commas)) {
-      while (!word.empty()) {
-        const std::size_t length = first_value_length(word);
-        record.values.push_back(numbers.read(row.number, word.substr(0, length), "the value"));
-        word.remove_prefix(length);
-      }
-    }
-    if (record.values.size() > count) {
-      text.fail(row.number, fmt::format("there are more values than NPTS = {}", count));
-    }
-  }
-  if (record.values.size() < count) text.fail_truncated(record.values.size(), count, "values");
-  numbers.finish();
+  record.values = read_run(text, before_end_marker(rows));
+  require_count(text, record, count, "NPTS =");
   space_evenly(text, record, interval);
   return record;
 }
@@ -88,28 +63,6 @@ std::optional<Record> read_peer_record(const Text& text) {
     return record;
   }
   return std::nullopt;
-}
-
-void space_evenly(const Text& text, Record& record, double interval) {
-  const TimeGrid grid(interval);
-  if (!std::isfinite(grid[static_cast<double>(record.values.size())]))
-    text.fail(0, "the record's times overflow");
-  for (std::size_t i = 0; i < record.values.size(); ++i) record.times.push_back(grid[static_cast<double>(i)]);
-}
-
-std::string stated_unit(std::string_view line) {
-  const std::string lower = lower_case(line);
-  for (const std::string_view lead : {"units", "unit"}) {
-    const std::size_t at = lower.find(lead);
-    if (at == npos) continue;
-    const std::string_view rest = trim(line.substr(at + lead.size()));
-    const bool colon = rest.starts_with(':');
-    const Fields words = split_words(rest.substr(colon ? 1 : 0), true);
-    if (words.size() < (colon ? 1 : 2) || (!colon && lower_case(words[0]) != "of")) continue;
-    const std::string_view unit = words[colon ? 0 : 1];
-    return printable(unit.substr(0, unit.find_last_not_of(".)") + 1));
-  }
-  return {};
 }
 
 }  // namespace obrechkoff::formats::detail

@@ -14,14 +14,20 @@ struct Record {
   std::vector<double> values;
   std::string unit;  ///< empty unless the file names one
   bool uses_interval = false;
+  std::string file{};
+  std::string kind{};  ///< in lower case, such as "acceleration"; empty unless the file names one
+  std::optional<double> stated_interval{};  ///< by a header that stands in for a column of times
 
   double mean_spacing() const {
     return (times.back() - times.front()) / static_cast<double>(times.size() - 1);
   }
 };
 
-/// Reads a PEER .AT2 file, two columns, or one column with its samples `interval` apart. The content decides
-/// which, not the file's name.
+/// Reads any format of docs/program.md; the content decides which. `interval` spaces the samples of a file
+/// that has no times and states no interval.
 Record read_record(const Text& text, std::optional<double> interval);
+
+/// Whether two intervals agree in the six digits to which they are usually written.
+bool same_interval(double a, double b);
 
 }  // namespace obrechkoff::formats

@@ -33,13 +33,35 @@ bool is_comment(std::string_view text) {
          text.starts_with("```");
 }
 
+bool has_too_many_fields(std::string_view line) {
+  if (line.size() <= limits::fields_in_line) return false;
+  std::size_t fields = 0;
+  char last = ',';
+  for (const char c : line) {
+    const bool after_field = last != ' ' && last != ',' && last != ';' && last != '\t';
+    if ((c == ',' || c == ';' || c == '\t' || (c == ' ' && after_field)) &&
+        ++fields >= limits::fields_in_line)
+      return true;
+    last = c;
+  }
+  return false;
+}
+
 }  // namespace
 
-Text::Text(std::string name, std::string bytes, ReadOptions options)
-    : name_(std::move(name)), options_(std::move(options)) {
+void Source::fail(std::size_t line, std::string_view cause) const {
+  throw InputError(located(name_, line, cause));
+}
+
+void Source::warn(std::size_t line, std::string_view what) const {
+  if (warn_) warn_(located(name_, line, what));
+}
+
+Text::Text(std::string name, std::string bytes, const ReadOptions& options)
+    : Source(std::move(name), options.warn) {
   Decoded decoded;
   try {
-    decoded = decode(std::move(bytes), options_.encoding);
+    decoded = decode(std::move(bytes), options.encoding);
   } catch (const InputError& error) {
     fail(0, error.what());
   }
@@ -87,6 +109,8 @@ void Text::split_lines(std::size_t first_guess) {
 }
 
 void Text::add_line(Line line) {
+  if (has_too_many_fields(line.text))
+    fail(line.number, fmt::format("the line has over {} fields, which is the limit", limits::fields_in_line));
   const std::string_view text = trim(line.text);
   if (text.find_first_not_of(" \t,;\"") == std::string_view::npos) return;
   // A spreadsheet quotes a comment that holds its separator.
@@ -102,18 +126,19 @@ bool Text::ends_with(std::string_view field) const {
   return field.data() + field.size() == content_.data() + content_.size();
 }
 
-void Text::fail(std::size_t line, std::string_view cause) const {
-  throw InputError(located(name_, line, cause));
+std::vector<Line> Text::headings_above(std::size_t line) const {
+  std::vector<Line> headings;
+  for (const std::span<const Line> kind : {lines(), comments()}) {
+    for (std::size_t i = 0; i < kind.size() && kind[i].number < line; ++i) headings.push_back(kind[i]);
+  }
+  std::sort(headings.begin(), headings.end(), [](auto& a, auto& b) { return a.number > b.number; });
+  return headings;
 }
 
 void Text::fail_truncated(std::size_t found, std::size_t promised, std::string_view what) const {
   fail(lines_.back().number,
        fmt::format("the file is truncated: it ends after {} of the {} {} that its header promises", found,
                    promised, what));
-}
-
-void Text::warn(std::size_t line, std::string_view what) const {
-  if (options_.warn) options_.warn(located(name_, line, what));
 }
 
 std::string located(std::string_view file, std::size_t line, std::string_view what) {

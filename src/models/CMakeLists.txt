@@ -1,3 +1,13 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(obrechkoff_models STATIC ${sources})
 target_link_libraries(obrechkoff_models PUBLIC obrechkoff_formats obrechkoff::obrechkoff)
+obrechkoff_choose_simd(obrechkoff_models)
+
+find_package(Spectra CONFIG QUIET NAMES spectra)
+if(Spectra_FOUND AND TARGET Eigen3::Eigen)
+  target_link_libraries(obrechkoff_models PRIVATE Spectra::Spectra)
+  target_compile_definitions(obrechkoff_models PUBLIC OBRECHKOFF_HAVE_SPECTRA=1)
+else()
+  message(STATUS "obrechkoff: Spectra is absent; building without damping by a ratio")
+  target_compile_definitions(obrechkoff_models PUBLIC OBRECHKOFF_HAVE_SPECTRA=0)
+endif()

@@ -60,8 +60,9 @@ BodySystem::Triple origin_for(const std::vector<formats::Body>& bodies) {
 
 }  // namespace
 
-BodySystem::BodySystem(std::vector<formats::Body> bodies, double gravitational_constant)
+BodySystem::BodySystem(std::vector<formats::Body> bodies, double gravitational_constant, double epoch)
     : bodies_(std::move(bodies)),
+      epoch_(epoch),
       centre_(origin_for(bodies_)),
       drift_(mean_by_mass(bodies_, &formats::Body::velocity)),
       start_{std::vector<double>(3 * bodies_.size()), std::vector<double>(3 * bodies_.size())} {
@@ -81,16 +82,16 @@ BodySystem::BodySystem(std::vector<formats::Body> bodies, double gravitational_c
 }
 
 BodySystem::Triple BodySystem::position(std::size_t body, double time, const Phase& phase) const {
-  if (time == 0) return bodies_[body].position;  // to the last digit
+  if (time == epoch_) return bodies_[body].position;  // to the last digit
   Triple result{};
   for (std::size_t k = 0; k < 3; ++k) {
-    result[k] = phase.position[3 * slots_[body] + k] + (centre_[k] + time * drift_[k]);
+    result[k] = phase.position[3 * slots_[body] + k] + (centre_[k] + (time - epoch_) * drift_[k]);
   }
   return result;
 }
 
 BodySystem::Triple BodySystem::velocity(std::size_t body, double time, const Phase& phase) const {
-  if (time == 0) return bodies_[body].velocity;
+  if (time == epoch_) return bodies_[body].velocity;
   Triple result{};
   for (std::size_t k = 0; k < 3; ++k) result[k] = phase.velocity[3 * slots_[body] + k] + drift_[k];
   return result;

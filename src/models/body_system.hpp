@@ -15,6 +15,16 @@ namespace obrechkoff::models {
 struct Phase {
   std::vector<double> position;
   std::vector<double> velocity;
+
+  /// Of the body in one slot, as seen from that in another.
+  formats::RelativeState relative(std::size_t slot, std::size_t other) const {
+    formats::RelativeState state;
+    for (std::size_t k = 0; k < 3; ++k) {
+      state.position[k] = position[3 * slot + k] - position[3 * other + k];
+      state.velocity[k] = velocity[3 * slot + k] - velocity[3 * other + k];
+    }
+    return state;
+  }
 };
 
 /// A table of bodies as a problem to integrate. It moves with the centre of mass, so that neither the
@@ -22,14 +32,19 @@ struct Phase {
 /// origin.
 class BodySystem {
  public:
-  using Triple = std::array<double, 3>;
+  using Triple = formats::Triple;
 
-  BodySystem(std::vector<formats::Body> bodies, double gravitational_constant);
+  /// The bodies are as they stand at `epoch`.
+  BodySystem(std::vector<formats::Body> bodies, double gravitational_constant, double epoch = 0);
 
   const std::vector<formats::Body>& bodies() const { return bodies_; }
   /// G m of the bodies with mass.
   const std::vector<double>& gm() const { return gm_; }
   const Phase& start() const { return start_; }
+
+  double epoch() const { return epoch_; }
+  /// The place in a Phase of row `body` of the table.
+  std::size_t slot(std::size_t body) const { return slots_[body]; }
 
   /// Of row `body` of the table, in the table's frame.
   Triple position(std::size_t body, double time, const Phase& phase) const;
@@ -56,7 +71,8 @@ class BodySystem {
   Neighbour nearest_mass(std::span<const double> position, std::size_t slot) const;
 
   std::vector<formats::Body> bodies_;
-  std::vector<std::size_t> slots_;  ///< the place of each row in a Phase
+  double epoch_;
+  std::vector<std::size_t> slots_;
   std::vector<double> gm_;
   Triple centre_{};
   Triple drift_{};

@@ -31,6 +31,7 @@ struct Load {
   std::string name;
   std::vector<double> shape;
   formats::Record record;
+  std::vector<double> ground{};  ///< times h(t), the acceleration of the ground; empty for a force
 
   Piece piece_after(double time) const {
     const std::vector<double>& t = record.times;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "formats/input_error.hpp"
@@ -60,17 +61,56 @@ void refuse_empty_rows(const Matrix& stiffness, const Matrix& mass, const Matrix
                                    empty - used.begin() + 1)));
 }
 
+[[noreturn]] void refuse_size(const Matrix& matrix, std::string_view cause) {
+  throw InputError(formats::located(
+      matrix.file, matrix.size_line,
+      fmt::format("the sizes disagree: this is {} x {}, {}", matrix.rows, matrix.columns, cause)));
+}
+
+/// `labels` include the matrix's own, so its entries stay in order.
+void relabel(Matrix& matrix, const std::vector<formats::Label>& labels) {
+  std::vector<std::uint32_t> places(matrix.labels.size());
+  std::transform(matrix.labels.begin(), matrix.labels.end(), places.begin(),
+                 [&labels](const formats::Label& label) {
+                   return static_cast<std::uint32_t>(std::lower_bound(labels.begin(), labels.end(), label) -
+                                                     labels.begin());
+                 });
+  for (Entry& entry : matrix.entries)
+    entry = {places[entry.row], places[entry.column], entry.value, entry.line};
+  matrix.labels = labels;
+  matrix.rows = matrix.columns = labels.size();
+}
+
+void share_labels(const std::vector<Matrix*>& matrices, const Warn& warn) {
+  std::set<formats::Label> all;
+  for (const Matrix* matrix : matrices) all.insert(matrix->labels.begin(), matrix->labels.end());
+  const Matrix& stiffness = *matrices.front();
+  if (all.size() > stiffness.labels.size()) {
+    warn(formats::located(stiffness.file, 0,
+                          fmt::format("{} unknowns of the other matrices have no stiffness here",
+                                      all.size() - stiffness.labels.size())));
+  }
+  const std::vector<formats::Label> labels(all.begin(), all.end());
+  for (Matrix* matrix : matrices) {
+    if (!matrix->labels.empty()) relabel(*matrix, labels);
+  }
+}
+
 }  // namespace
 
-void require_square(const Matrix& matrix, const Matrix& stiffness) {
-  const auto refuse = [&matrix](std::string_view cause) {
-    throw InputError(formats::located(
-        matrix.file, matrix.size_line,
-        fmt::format("the sizes disagree: this is {} x {}, {}", matrix.rows, matrix.columns, cause)));
-  };
-  if (matrix.rows != matrix.columns) refuse("but a square matrix is needed");
-  if (matrix.rows != stiffness.rows)
-    refuse(fmt::format("but {0} is {1} x {1}", stiffness.file, stiffness.rows));
+void align(const std::vector<Matrix*>& matrices, const Warn& warn) {
+  const Matrix& stiffness = *matrices.front();
+  if (!stiffness.labels.empty()) share_labels(matrices, warn);
+  for (Matrix* matrix : matrices) {
+    if (matrix->rows != matrix->columns) refuse_size(*matrix, "but a square matrix is needed");
+    if (matrix->rows == stiffness.rows) continue;
+    if (matrix->sized || !matrix->labels.empty() || matrix->rows > stiffness.rows)
+      refuse_size(*matrix, fmt::format("but {0} is {1} x {1}", stiffness.file, stiffness.rows));
+    warn(formats::located(matrix->file, 0,
+                          fmt::format("the entries end at unknown {} of {}, and the rest are taken as 0",
+                                      matrix->rows, stiffness.rows)));
+    matrix->rows = matrix->columns = stiffness.rows;
+  }
 }
 
 Matrix rayleigh_damping(const Matrix& mass, const Matrix& stiffness, std::array<double, 2> a) {
@@ -103,15 +143,27 @@ Structure make_structure(const Matrix& stiffness, const Matrix& mass, const Matr
     warn_if_indefinite(*matrix, warn);
     warn_if_unsymmetric(*matrix, warn);
   }
-  return {{mass.rows, mass.entries}, {mass.rows, damping.entries}, {mass.rows, stiffness.entries}};
+  return {{mass.rows, mass.entries},
+          {mass.rows, damping.entries},
+          {mass.rows, stiffness.entries},
+          stiffness.labels};
 }
 
 Load ground_motion(const Structure& structure, const std::vector<double>& direction, double scale,
                    formats::Record record) {
-  std::vector<double> shape(structure.order());
-  for (std::size_t i = 0; i < shape.size(); ++i)
+  for (const char* other : {"veloc", "displ", "spectr"}) {
+    if (!formats::contains(record.kind, other)) continue;
+    throw InputError(
+        formats::located(record.file, 0,
+                         fmt::format("the data type is {}, but ground motion must be an acceleration",
+                                     formats::excerpt(record.kind))));
+  }
+  std::vector<double> shape(structure.order()), ground(structure.order());
+  for (std::size_t i = 0; i < shape.size(); ++i) {
     shape[i] = -scale * structure.mass.row_times(i, direction.data());
-  return {"ground motion", std::move(shape), std::move(record)};
+    ground[i] = scale * direction[i];
+  }
+  return {"ground motion", std::move(shape), std::move(record), std::move(ground)};
 }
 
 }  // namespace obrechkoff::models

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <array>
-#include <functional>
-#include <string>
 #include <vector>
 
 #include "models/load.hpp"
@@ -15,6 +13,7 @@ struct Structure {
   SparseRows mass;
   SparseRows damping;
   SparseRows stiffness;
+  std::vector<formats::Label> labels{};  ///< of the unknowns, if the files have any
 
   std::size_t order() const { return mass.order(); }
 };
@@ -26,10 +25,11 @@ struct Excitation {
   std::vector<double> velocity;
 };
 
-using Warn = std::function<void(const std::string&)>;
+using formats::Warn;
 
-/// Throws InputError unless `matrix` is square, and of the size of `stiffness`.
-void require_square(const formats::Matrix& matrix, const formats::Matrix& stiffness);
+/// Gives the matrices, of which the stiffness comes first, the same unknowns. A file that lists entries alone
+/// leaves out those that have none. Throws InputError if they cannot be of one structure.
+void align(const std::vector<formats::Matrix*>& matrices, const Warn& warn);
 
 /// a0 M + a1 K
 formats::Matrix rayleigh_damping(const formats::Matrix& mass, const formats::Matrix& stiffness,
@@ -39,7 +39,8 @@ formats::Matrix rayleigh_damping(const formats::Matrix& mass, const formats::Mat
 Structure make_structure(const formats::Matrix& stiffness, const formats::Matrix& mass,
                          const formats::Matrix& damping, const Warn& warn);
 
-/// The inertial force -scale M direction, under the ground acceleration of `record`.
+/// The inertial force -scale M direction, under the ground acceleration of `record`. Throws InputError if it
+/// says that it holds something else.
 Load ground_motion(const Structure& structure, const std::vector<double>& direction, double scale,
                    formats::Record record);
 

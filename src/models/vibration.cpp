@@ -75,7 +75,7 @@ double size_of_response(const Structure& structure, const Load& load, double dur
   const Excitation ramp{{{"", load.shape, {{0, rise}, {0, load.record.values[peak]}, ""}}}, rest, rest};
   Vibration trial(structure, ramp, {.end = rise, .step = rise});
   trial.step(rise);
-  return root_mean_square(trial.displacement_at(trial.time()));
+  return root_mean_square(trial.at(Response::displacement, trial.time()));
 }
 
 /// A low estimate of the size of the motion to come. Without one, a start from rest would be resolved
@@ -95,6 +95,7 @@ double size_at_start(const Structure& structure, const Excitation& excitation, d
 
 Vibration::Vibration(const Structure& structure, const Excitation& excitation, const Settings& settings)
     : structure_(structure),
+      excitation_(excitation),
       loads_(excitation.loads),
       settings_(settings),
       time_(settings.start),
@@ -102,7 +103,8 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
       context_(new_context(), [](SUNContext context) { SUNContext_Free(&context); }),
       displacement_(make_vector(excitation.displacement)),
       velocity_(make_vector(excitation.velocity)),
-      between_steps_(make_vector(excitation.displacement)),
+      acceleration_(make_vector(excitation.displacement)),
+      output_(make_vector(excitation.displacement)),
       stiffness_jacobian_(make_matrix(structure.stiffness)),
       damping_jacobian_(make_matrix(structure.damping)),
       memory_(allocated(ObrechkoffCreate(OBR_COLLOCATION, context_.get())),
@@ -121,6 +123,7 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
 }
 
 void Vibration::step(double stop) {
+  accelerated_at_.reset();
   if (at_corner()) turn_corner(stop);
   if (settings_.step == 0) {
     size_ = std::max(size_, root_mean_square(values_of(displacement_.get())));
@@ -179,17 +182,64 @@ void Vibration::transfer(detail::Archive& archive) {
   if (!archive.reading()) return;
   set_steps();
   check(ObrechkoffBufUnpack(memory, saved.data(), static_cast<sunindextype>(saved.size())));
-  double reached = 0;
-  check(ObrechkoffGetCurrentTime(memory, &reached));
+  const double reached = clock_at(time_);
   archive.expect(std::abs(origin_ + reached - time_) <= 4 * epsilon * (std::abs(origin_) + std::abs(time_)));
   check(ObrechkoffGetDky(memory, reached, 0, displacement_.get()));
   check(ObrechkoffGetDky(memory, reached, 1, velocity_.get()));
 }
 
-std::span<const double> Vibration::displacement_at(double time) {
-  if (time == time_) return values_of(displacement_.get());
-  check(ObrechkoffGetDky(memory_.get(), time - origin_, 0, between_steps_.get()));
-  return values_of(between_steps_.get());
+void Vibration::restart(double time, std::span<const double> u, std::span<const double> v, double step) {
+  std::copy(u.begin(), u.end(), values_of(displacement_.get()).begin());
+  std::copy(v.begin(), v.end(), values_of(velocity_.get()).begin());
+  time_ = corner_ = time;
+  origin_ = 0;
+  settings_.step = step;
+  check(ObrechkoffReset(memory_.get(), time, displacement_.get(), velocity_.get()));
+}
+
+// The integrator's own time at the end of the step has more digits than the difference would.
+double Vibration::clock_at(double time) const {
+  double clock = time - origin_;
+  if (time == time_) check(ObrechkoffGetCurrentTime(memory_.get(), &clock));
+  return clock;
+}
+
+std::span<const double> Vibration::at(Response response, double time) {
+  const std::span<double> output = values_of(output_.get());
+  if (response == Response::displacement || response == Response::velocity) {
+    const bool velocity = response == Response::velocity;
+    if (time == settings_.start) return velocity ? excitation_.velocity : excitation_.displacement;
+    if (time == time_) return values_of((velocity ? velocity_ : displacement_).get());
+    check(ObrechkoffGetDky(memory_.get(), clock_at(time), velocity ? 1 : 0, output_.get()));
+    return output;
+  }
+  if (accelerated_at_ != time) find_acceleration(time);
+  if (response == Response::acceleration) return values_of(acceleration_.get());
+  std::ranges::copy(values_of(acceleration_.get()), output.begin());
+  for (std::size_t load = 0; load < loads_.size(); ++load) {
+    const std::vector<double>& ground = loads_[load].ground;
+    const double factor = pieces_[load](clock_at(time));
+    for (std::size_t i = 0; i < ground.size(); ++i) output[i] += factor * ground[i];
+  }
+  return output;
+}
+
+// A load that sets in at once accelerates every mode, also those that move too little for a step to resolve.
+void Vibration::find_acceleration(double time) {
+  constexpr double instant = 1e-7;  // Of the step.
+  const auto is_zero = [](double x) { return x == 0; };
+  const bool from_rest = time == settings_.start && std::ranges::all_of(excitation_.displacement, is_zero) &&
+                         std::ranges::all_of(excitation_.velocity, is_zero);
+  const double moment = time + instant * (time_ - time);
+  std::optional<Vibration> onset;
+  if (from_rest && moment > time) {
+    onset.emplace(structure_, excitation_, Settings{.start = time, .end = moment, .step = moment - time});
+    onset->step(moment);
+  }
+  const Vibration& source = onset ? *onset : *this;
+  source.check(ObrechkoffGetDky(source.memory_.get(), source.clock_at(time), 2, source.acceleration_.get()));
+  if (onset) std::ranges::copy(values_of(onset->acceleration_.get()), values_of(acceleration_.get()).begin());
+  accelerated_at_ = time;
 }
 
 Vibration::Counts Vibration::counts() const {

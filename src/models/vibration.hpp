@@ -11,6 +11,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "models/response.hpp"
 #include "models/structure.hpp"
 
 namespace obrechkoff::models {
@@ -41,11 +42,14 @@ class Vibration {
 
   /// No step passes `stop`, which must stay the same until it is reached.
   void step(double stop);
+  std::size_t size() const { return structure_.order(); }
   double time() const { return time_; }
   /// Whether the last step ended on a sample of a record, or on a stop.
   bool at_corner() const { return time_ == corner_; }
   /// At a time within the last step; valid until the next call.
-  std::span<const double> displacement_at(double time);
+  std::span<const double> at(Response response, double time);
+  /// Goes on from another state, in fixed steps of at most `step`.
+  void restart(double time, std::span<const double> u, std::span<const double> v, double step);
   Counts counts() const;
   /// Saves the motion, or restores it in an object that was built from the same arguments.
   void transfer(detail::Archive& archive);
@@ -64,8 +68,11 @@ class Vibration {
   void check(int flag) const;
   void turn_corner(double stop);
   void set_steps() const;
+  double clock_at(double time) const;
+  void find_acceleration(double time);
 
   const Structure& structure_;
+  const Excitation& excitation_;
   const std::vector<Load>& loads_;
   Settings settings_;
   std::vector<Load::Piece> pieces_;
@@ -76,11 +83,13 @@ class Vibration {
   double first_step_ = 0;
   double fixed_step_ = 0;
   std::string message_;
+  std::optional<double> accelerated_at_;  ///< the time of acceleration_, within the last step
 
   Owner<SUNContext> context_;
   Owner<N_Vector> displacement_;
   Owner<N_Vector> velocity_;
-  Owner<N_Vector> between_steps_;
+  Owner<N_Vector> acceleration_;
+  Owner<N_Vector> output_;
   Owner<SUNMatrix> stiffness_jacobian_;
   Owner<SUNMatrix> damping_jacobian_;
   Owner<ObrechkoffMem> memory_;

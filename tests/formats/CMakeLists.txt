@@ -2,4 +2,6 @@ if(OBRECHKOFF_BUILD_FUZZERS)
   add_subdirectory(fuzz)
 endif()
 
-obrechkoff_add_test(test_formats SOURCES matrix_test.cpp tables_test.cpp LIBRARIES obrechkoff_formats)
+obrechkoff_add_test(test_formats
+  SOURCES bodies_test.cpp matrix_test.cpp record_test.cpp
+  LIBRARIES obrechkoff_formats)

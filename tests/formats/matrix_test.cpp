@@ -1,5 +1,6 @@
 #include "formats/matrix.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "formats/saved_forms.hpp"
@@ -18,6 +19,7 @@ Dense dense(const Matrix& matrix) {
 }
 Dense dense(const std::string& bytes) { return dense(read_matrix(Text("f", bytes, {}))); }
 Matrix shared_matrix(const std::string& name) { return read_matrix(Text::load(shared_file(name), {})); }
+Matrix only_matrix(const Text& text) { return read_matrix(text); }
 std::vector<double> three_values(const Text& text) { return read_vector(text, 3); }
 
 const Dense symmetric{{2.5, -1e-3}, {-1e-3, 40}};
@@ -53,8 +55,8 @@ TEST(MatrixMarket, EveryRealForm) {
 
 TEST(MatrixMarket, FaultsNameTheirLine) {
   expect_refusals(
-      read_matrix,
-      {{"2 2 1\n1 1 1\n", "f:1: the format is unknown"},
+      only_matrix,
+      {{"2 2 1\n1 1 1\n", "f:1: this is ambiguous"},
        {banner + "coordinate complex general\n1 1 1\n1 1 1 0\n", "f:1: the matrix is complex"},
        {banner + "coordinate pattern general\n1 1 1\n1 1\n", "f:1: the file holds only a pattern"},
        {banner + "coordinate real\n1 1 0\n", "f:1: the banner has nothing"},
@@ -97,7 +99,7 @@ TEST(HarwellBoeing, FollowsFortranFormats) {
 
 TEST(HarwellBoeing, FaultsNameTheirLine) {
   const auto with = [](const std::string& from, const std::string& to) { return replaced(boeing, from, to); };
-  expect_refusals(read_matrix, {{with("rsa", "csa"), "f:3: the matrix is complex"},
+  expect_refusals(only_matrix, {{with("rsa", "csa"), "f:3: the matrix is complex"},
                                 {with("rsa", "psa"), "f:3: the file holds only a pattern"},
                                 {with("rsa", "rse"), "f:3: the file holds element matrices"},
                                 {with("2 2 3", "2 2 99999999999"), "f:3: the number of entries"},
@@ -124,6 +126,114 @@ TEST(Vector, IsAMatrixOrAPlainList) {
   expect_refusals(three_values, {{"1\n2\n", "f:2: the sizes disagree"},
                                  {general + "3 3 0\n", "f:2: the sizes disagree"},
                                  {"1 1\n2 2\n3 3\n", "f:1: a plain vector has one value a line"}});
+}
+
+TEST(Vector, IsTheRightSideOfAHarwellBoeingFile) {
+  const std::string head = "T\n 5 1 1 1 2\nRUA 3 3 3 0\n(4I2) (3I2) (3F4.1) (4F5.1)\n",
+                    matrix = " 1 2 3 4\n 1 2 3\n 7.0 8.0 9.0\n";
+  const std::string full = head + "FGN 2 0\n" + matrix + "  1.5  0.0-20.0  4.0\n  5.0  6.0\n";
+  for (const auto& [form, bytes] : saved_forms(head + "F 1 0\n" + matrix + "  1.5  0.0 -20.\n"))
+    EXPECT_THAT(three_values(Text("f", bytes, {})), ElementsAre(1.5, 0, -20)) << form;
+  EXPECT_THAT(three_values(Text("f", full, {})), ElementsAre(1.5, 0, -20));
+  EXPECT_THAT(warnings_of(three_values, full), testing::HasSubstr("of 2 right-hand sides, the first"));
+  EXPECT_THAT(three_values(Text("f", head + "M 1 2\n" + matrix + " 1 3\n 1 3\n  1.5-20.0\n", {})),
+              ElementsAre(1.5, 0, -20));
+  expect_refusals(three_values, {{head + "F 1 0\n" + matrix, "the file is truncated"}});
+}
+
+TEST(Triplets, SavedFormsGiveTheSameValues) {
+  for (const char* clean :
+       {"1,1,2.5\n2,1,-1e-3\n2,2,4e+1\n", "row,col,value\n1,1,2.5\n1,2,-1e-3\n2,2,4e+1\n",
+        "1,1,2.5\n1,2,-1e-3\n2,1,-1e-3\n2,2,3e+1\n2,2,1e+1\n", "2,2,3\n1,1,2.5\n2,1,-1e-3\n2,2,4e+1\n",
+        "7,3,7,3,4e+1\n7,3,-1,1,-1e-3\n-1,1,-1,1,2.5\n"}) {
+    for (const auto& [form, bytes] : saved_table_forms(clean))
+      EXPECT_EQ(dense(bytes), symmetric) << form << '\n' << bytes;
+  }
+  EXPECT_EQ(dense(" 1.0000000e+00 1.0000000e+00 5.0000000e+00\n 2.0000000e+00 2.0000000e+00 0.0000000e+00\n"),
+            (Dense{{5, 0}, {0, 0}}));
+  EXPECT_EQ(dense("1 1 2\n2 2 3\n"), (Dense{{2, 0}, {0, 3}}));
+  EXPECT_EQ(dense("1 1 2\n2 2 3\n3 3 4\n"), (Dense{{2, 0, 0}, {0, 3, 0}, {0, 0, 4}}));
+  EXPECT_EQ(dense("1 2 5\n2 1 0\n"), (Dense{{0, 5}, {0, 0}}));
+  EXPECT_THAT(only_matrix(Text("f", "7,3, -1,1, 2.0\n", {})).labels, ElementsAre(Label{-1, 1}, Label{7, 3}));
+}
+
+TEST(Triplets, FaultsNameTheirLine) {
+  const std::string start = "1 1 1.0\n2 2 1.0\n3 3 1.0\n4 4 1.0\n";
+  expect_refusals(only_matrix, {{start + "0 0 1.0\n", "f:5: the row index is 0"},
+                                {start + "5 5", "f:5: the file may be truncated"},
+                                {start + "5 5 nan\n", "f:5: the value is 'nan'"},
+                                {start + "x 5 1.0\n", "f:5: the row index is 'x'"},
+                                {"l 1 1.0\n" + start, "f:1: this looks like a damaged entry"},
+                                {start + "5 1e9 1.0\n", "f:5: the column index is '1e9', out of range"},
+                                {"1 2 3 4\n5 6 7 8\n", "f:1: the format is unknown"},
+                                {"Dear reader\n", "f:1: the format is unknown"}});
+}
+
+TEST(DenseTable, SavedFormsGiveTheSameValues) {
+  for (const char* clean :
+       {"2.5,-1e-3\n-1e-3,4e+1\n", "V1,V2\n2.5,-1e-3\n-1e-3,4e+1\n", "0,1\n2.5,-1e-3\n-1e-3,4e+1\n",
+        ",0,1\n0,2.5,-1e-3\n1,-1e-3,4e+1\n", ",101,205\n101,2.5,-1e-3\n205,-1e-3,4e+1\n",
+        "dof,1,2\nux,2.5,-1e-3\nuy,-1e-3,4e+1\n", "ux,2.5,-1e-3\nuy,-1e-3,4e+1\n",
+        "0,1,2\n1,2.5,-1e-3\n2,-1e-3,4e+1\n"}) {
+    for (const auto& [form, bytes] : saved_table_forms(clean))
+      EXPECT_EQ(dense(bytes), symmetric) << form << '\n' << bytes;
+  }
+  EXPECT_EQ(dense("5\n"), (Dense{{5}}));
+  EXPECT_EQ(dense(",1,2\n1,2,1\n2,1,2\n"), (Dense{{2, 1}, {1, 2}}));
+  EXPECT_EQ(dense("2 -1 0\n-1 2 -1\n0 -1 1\n"), (Dense{{2, -1, 0}, {-1, 2, -1}, {0, -1, 1}}));
+  EXPECT_THAT(warnings_of(only_matrix, "2 1 1\n1 2 1\n1 1 2\n"), testing::HasSubstr("read as a dense 3 x 3"));
+  expect_refusals(only_matrix,
+                  {{"4,1,0,0\n1,4,1,0\n0,1,4,1\n", "3 rows of 4 fields are neither"},
+                   {"4,1\n,4\n", "f:2: the value is missing"},
+                   {",b,a\na,1,2\nb,2,3\n", "f:1: the labels of the columns are not in the order"}});
+}
+
+const std::string punch =
+    "$ A comment\n"
+    "DMIG    KAAX           0       6       2       0                       2\n"
+    "DMIG*   KAAX                          10               3\n"
+    "*                     10               3 2.500000000D+00\n"
+    "DMIG*   KAAX                          20               1\n"
+    "*                     10               3-1.000000000D-03\n"
+    "*                     20               1 4.000000000D+01\n";
+
+TEST(Dmig, SavedFormsGiveTheSameValues) {
+  const std::string small =
+      "DMIG    STIFF          0       1       1\n"
+      "DMIG    STIFF         10       3              10       3     2.5        +A\n"
+      "+A            20       1   -1.-3\n"
+      "DMIG\tSTIFF\t20\t1\t\t10\t3\t-.001\n"
+      "GRID          10\n"
+      "               1       1     7.0\n"
+      "DMIG    STIFF         20       1              20       1    4.+1\n";
+  const std::string free =
+      "DMIG,K2,0,6,1\nDMIG,K2,10,3,,10,3,2.5,,+\n+,20,1,-1.e-3\nDMIG,K2,20,1,,20,1,40.\n";
+  for (const std::string& clean : {punch, small, free}) {
+    for (const auto& [form, bytes] : saved_forms(clean)) {
+      // These move the columns.
+      if (clean != free && (form == "padding" || form == "no-break spaces" || form == "typographic minus"))
+        continue;
+      EXPECT_EQ(dense(bytes), symmetric) << form << '\n' << bytes;
+    }
+  }
+  EXPECT_THAT(only_matrix(Text("f", punch, {})).labels, ElementsAre(Label{10, 3}, Label{20, 1}));
+}
+
+TEST(Dmig, TheMatrixIsChosenByItsName) {
+  const std::string both =
+      punch + "DMIG,MAAX,0,6,1\nDMIG,MAAX,10,3,,10,3,9.\nDMIG,MUG1T,0,9,1\nDMIG,K4AAX,0,6,1\n";
+  EXPECT_EQ(dense(read_matrix(Text("f", both, {}), "K")), symmetric);
+  EXPECT_EQ(dense(read_matrix(Text("f", both, {}), "M")), (Dense{{9}}));
+  const Scratch scratch;
+  EXPECT_EQ(dense(load_matrix(scratch.write("model.pch", both) + ":maax", "K", {})), (Dense{{9}}));
+  expect_refusals([](const Text& text) { read_matrix(text, "B"); },
+                  {{both, "choose among 'KAAX', 'MAAX', 'K4AAX'"}, {punch, "choose among"}});
+  expect_refusals(
+      only_matrix,
+      {{replaced(punch, "6       2", "6       4"), "f:2: the matrix is complex"},
+       {punch + "DMIG,KAAX,10,3,,20,1,1.\n", "f:8: the matrix is symmetric"},
+       {punch + "DMIG*   KAAX                          30               1\n", "f:8: the file is truncated"},
+       {replaced(punch, "2.500000000D+00", "2.50000000OD+00"), "f:4: the value is"}});
 }
 
 double sum_of(const Matrix& matrix) {
@@ -157,9 +267,38 @@ TEST(SharedMatrices, VariantsHaveTheirListedValues) {
   EXPECT_EQ(facsimile.entries.size(), 1000U);
   EXPECT_NEAR(sum_of(facsimile), -1.0819294711e8, 0.01);
   expect_refusals(
-      read_matrix,
+      only_matrix,
       {{contents_of(shared_file("mtx-variants/complex_hermitian.mtx")), "complex"},
        {contents_of(shared_file("mtx-variants/coordinate_pattern_symmetric_row.mtx")), "pattern"}});
+}
+
+TEST(SharedMatrices, ExportsHaveTheirListedSums) {
+  SKIP_WITHOUT_SHARED_DATA();
+  struct Listed {
+    std::string file;
+    std::size_t order;
+    double trace, sum, absolute_sum;
+  };
+  for (const Listed& listed : {Listed{"abaqus_nodedof_beam_STIF1.mtx", 14, 40122666.67, 1.512e7, 85365333.33},
+                               Listed{"abaqus_nodedof_beam_MASS1.mtx", 14, 203.685, 231.84, 517.59},
+                               Listed{"abaqus_coord_rotor_STIF1.mtx", 345, 2.902162765e12, 0, 1.518353531e13},
+                               Listed{"abaqus_coord_rotor_MASS1.mtx", 345, 233.8981533, 233.898, 233.8981533},
+                               Listed{"nastran_dmig.pch", 15, 42831.2, 0, 85662.4},
+                               Listed{"dense_frame2d_K.csv", 18, 666582.8399, 253371, 1437534.468},
+                               Listed{"calculix_beamf4.sti", 720, 167529843.3, 1.55481e6, 1280717308},
+                               Listed{"calculix_beamf4.mas", 720, 1.984666667e-7, 2.73e-7, 2.3374e-6}}) {
+    SCOPED_TRACE(listed.file);
+    const Matrix matrix = load_matrix(shared_file("exports/" + listed.file), "K", {});
+    double trace = 0, absolute_sum = 0;
+    for (const Entry& entry : matrix.entries) {
+      trace += entry.row == entry.column ? entry.value : 0;
+      absolute_sum += std::abs(entry.value);
+    }
+    EXPECT_EQ(matrix.rows, listed.order);
+    EXPECT_NEAR(trace / listed.trace, 1, 1e-9);
+    EXPECT_NEAR(absolute_sum / listed.absolute_sum, 1, 1e-9);
+    EXPECT_NEAR(sum_of(matrix), listed.sum, 1e-5 * listed.sum + 1e-14 * absolute_sum);
+  }
 }
 
 TEST(SharedMatrices, StructuresHaveTheirListedSizes) {

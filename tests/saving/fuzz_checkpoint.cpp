@@ -36,7 +36,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   orbit.common = common;
   orbit.common.until = 300000;
   orbit.common.every = 500;
-  orbit.bodies = OBRECHKOFF_EXAMPLE_DATA "outer_solar_system.csv";
+  orbit.bodies = {OBRECHKOFF_EXAMPLE_DATA "outer_solar_system.csv"};
   orbit.gravitational_constant = 2.95912208286e-4;
   attempt(run_orbit, orbit);
 
@@ -44,9 +44,9 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   vibrate.common = common;
   vibrate.stiffness = OBRECHKOFF_EXAMPLE_DATA "building_stiffness.mtx";
   vibrate.mass = OBRECHKOFF_EXAMPLE_DATA "building_mass.mtx";
-  vibrate.ground_motion = OBRECHKOFF_EXAMPLE_DATA "tremor.csv";
+  vibrate.ground_motions = {OBRECHKOFF_EXAMPLE_DATA "tremor.csv"};
   vibrate.rayleigh = {0.2, 0.002};
-  vibrate.dofs = {1, 10};
+  vibrate.dofs = {{1, 1}, {10, 10}};
   attempt(run_vibrate, vibrate);
   close(file);
   return 0;

@@ -21,12 +21,14 @@ struct Point {
 /// plot loses no peak.
 class Envelope {
  public:
-  static constexpr std::size_t slice_count = 2000;
+  static constexpr std::size_t usual_slices = 2000;
 
-  Envelope(double start, double end) : start_(start), length_(end == start ? 1 : end - start) {}
+  Envelope(double start, double end, std::size_t slices = usual_slices)
+      : start_(start), length_(end == start ? 1 : end - start), slices_(slices) {}
 
   void add(double time, double value) {
-    const double place = std::clamp((time - start_) / length_ * slice_count, 0.0, slice_count - 1.0);
+    const auto count = static_cast<double>(slices_.size());
+    const double place = std::clamp((time - start_) / length_ * count, 0.0, count - 1);
     std::optional<Slice>& slice = slices_[static_cast<std::size_t>(place)];
     const Point point{time, value};
     if (!slice) slice = {point, point};
@@ -46,6 +48,15 @@ class Envelope {
     return result;
   }
 
+  /// The largest size of a value.
+  double reach() const {
+    double largest = 0;
+    for (const std::optional<Slice>& slice : slices_) {
+      if (slice) largest = std::max({largest, -slice->low.y, slice->high.y});
+    }
+    return largest;
+  }
+
   void transfer(detail::Archive& archive) {
     for (std::optional<Slice>& slice : slices_) archive(slice);
   }
@@ -60,7 +71,7 @@ class Envelope {
 
   double start_;
   double length_;
-  std::vector<std::optional<Slice>> slices_{slice_count};
+  std::vector<std::optional<Slice>> slices_;
 };
 
 }  // namespace obrechkoff::cli

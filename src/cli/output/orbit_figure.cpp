@@ -1,5 +1,7 @@
 #include "cli/output/orbit_figure.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -35,11 +37,34 @@ void thin(std::vector<Point>& path) {
   path.push_back(end);
 }
 
+/// Leaves out the axis along which the bodies lie and move least, as seen from the central one.
+std::string plane_of_motion(const formats::BodySet& set) {
+  const formats::Body& centre = set.bodies[set.centre];
+  formats::Triple spread{};
+  for (const formats::Body& body : set.bodies) {
+    for (const auto quantity : {&formats::Body::position, &formats::Body::velocity}) {
+      formats::Triple way = body.*quantity;
+      for (std::size_t k = 0; k < 3 && set.bodies.size() > 1; ++k) way[k] -= (centre.*quantity)[k];
+      const double length = std::hypot(way[0], way[1], way[2]);
+      for (std::size_t k = 0; k < 3 && length > 0; ++k) spread[k] += std::pow(way[k] / length, 2);
+    }
+  }
+  return spread[2] <= std::min(spread[0], spread[1]) ? "xy" : spread[1] <= spread[0] ? "xz" : "yz";
+}
+
+std::string with_unit(char name, std::optional<double> unit, formats::Quantity quantity) {
+  const std::optional<std::string> known = unit ? formats::unit_name(*unit, quantity) : std::nullopt;
+  return known ? fmt::format("{} ({})", name, *known) : std::string(1, name);
+}
+
 }  // namespace
 
-OrbitFigure::OrbitFigure(const models::BodySystem& system, double end)
-    : system_(system), drawn_(system.bodies().size()), energy_error_(0, end) {
-  const std::vector<formats::Body>& bodies = system.bodies();
+OrbitFigure::OrbitFigure(const formats::BodySet& set, double end, const std::string& plane)
+    : set_(set),
+      plane_(plane.empty() ? plane_of_motion(set) : plane),
+      drawn_(set.bodies.size()),
+      energy_error_(0, end) {
+  const std::vector<formats::Body>& bodies = set.bodies;
   std::iota(drawn_.begin(), drawn_.end(), 0);
   if (drawn_.size() > most_names) {
     std::stable_sort(drawn_.begin(), drawn_.end(),
@@ -58,12 +83,15 @@ double OrbitFigure::parts() const {
   return static_cast<double>(std::min<std::size_t>(most_points / drawn_.size(), 20'000));
 }
 
-void OrbitFigure::add(double time, const models::Phase& phase) {
+void OrbitFigure::add(double time, const models::Phase& phase, const models::Orbits& orbits) {
+  const std::vector<std::size_t>& rows = orbits.rows();
   for (std::size_t i = 0; i < drawn_.size(); ++i) {
-    const models::BodySystem::Triple position = system_.position(drawn_[i], time, phase);
-    paths_[i].points.push_back({position[0], position[1]});
+    const auto row = std::lower_bound(rows.begin(), rows.end(), drawn_[i]);
+    if (row == rows.end() || *row != drawn_[i]) continue;  // It has collided.
+    const formats::Triple position = orbits.system().position(row - rows.begin(), time, phase);
+    paths_[i].points.push_back({position[plane_[0] - 'x'], position[plane_[1] - 'x']});
   }
-  if (const auto error = system_.energy_error(phase)) energy_error_.add(time, *error);
+  if (const auto error = orbits.system().energy_error(phase)) energy_error_.add(time, *error);
 }
 
 void OrbitFigure::transfer(detail::Archive& archive) {
@@ -75,7 +103,8 @@ void OrbitFigure::transfer(detail::Archive& archive) {
 }
 
 std::vector<Panel> OrbitFigure::panels() const {
-  std::vector<Panel> panels{{"x", "y", paths_, 620, true}};
+  const auto axis = [this](char name) { return with_unit(name, set_.length, formats::Quantity::length); };
+  std::vector<Panel> panels{{axis(plane_[0]), axis(plane_[1]), paths_, 620, true}};
   std::vector<Curve>& paths = panels[0].curves;
   std::stable_partition(paths.begin(), paths.end(), [](const Curve& path) { return path.muted; });
   for (Curve& path : paths) {
@@ -83,7 +112,8 @@ std::vector<Panel> OrbitFigure::panels() const {
     thin(path.points);
   }
   const Curve error{"", energy_error_.points()};
-  if (!error.points.empty()) panels.push_back({"t", "relative energy error", {error}});
+  if (!error.points.empty())
+    panels.push_back({with_unit('t', set_.time, formats::Quantity::time), "relative energy error", {error}});
   return panels;
 }
 

@@ -149,11 +149,11 @@ std::string draw_panel(const Panel& panel, int top, int total_height) {
   }
   return fmt::format(
       "set margins at screen {}, at screen {}, at screen {}, at screen {}\n"
-      "set key at screen {}, {} left top Left reverse samplen 1.5\n"
+      "set key at screen {}, {} left top Left reverse samplen 1.5 title {}\n"
       "set xrange [{:.16e}:{:.16e}]\nset yrange [{:.16e}:{:.16e}]\nset xlabel {}\nset ylabel {}\n{}",
       left / width, right / width, lower / total_height, upper / total_height, (right + 5) / width,
-      upper / total_height, x.low, x.high, y.low, y.high, literal(panel.x_label), literal(panel.y_label),
-      draw_curves(panel));
+      upper / total_height, literal(panel.key_title), x.low, x.high, y.low, y.high, literal(panel.x_label),
+      literal(panel.y_label), draw_curves(panel));
 }
 
 }  // namespace

@@ -22,6 +22,7 @@ struct Panel {
   std::vector<Curve> curves;
   int height = 250;     ///< in pixels
   bool is_map = false;  ///< equal scales on both axes, and a mark at the end of each curve
+  std::string key_title{};
 };
 
 /// Throws InputError if the name, the folder or a missing gnuplot would make `write_plot` fail after the run.

@@ -4,7 +4,7 @@ target_compile_options(obrechkoff_formats PUBLIC ${sanitizers} -fsanitize=fuzzer
 target_compile_definitions(obrechkoff_formats PUBLIC _GLIBCXX_ASSERTIONS)
 target_link_options(obrechkoff_formats PUBLIC ${sanitizers})
 
-foreach(parser bodies harwell_boeing matrix_market record)
+foreach(parser bare_matrix bodies dmig harwell_boeing horizons matrix_market record)
   add_executable(fuzz_${parser} fuzz_readers.cpp)
   target_compile_definitions(fuzz_${parser} PRIVATE FUZZ_TARGET=check_${parser})
   target_link_libraries(fuzz_${parser} PRIVATE obrechkoff_formats)

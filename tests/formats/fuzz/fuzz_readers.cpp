@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "formats/bodies.hpp"
+#include "formats/body_formats.hpp"
 #include "formats/input_error.hpp"
 #include "formats/matrix_formats.hpp"
 #include "formats/record.hpp"
@@ -22,24 +22,37 @@ void require_finite(const Values& values) {
 
 void check_entries(const std::optional<Matrix>& matrix) {
   if (!matrix) return;
+  require(matrix->labels.empty() || matrix->labels.size() == matrix->rows);
   for (const Entry& entry : matrix->entries) {
     require(entry.row < matrix->rows && entry.column < matrix->columns && std::isfinite(entry.value));
     require(matrix->find(entry.row, entry.column) == &entry);
   }
 }
 
+void check_bare_matrix(const Text& text) { check_entries(detail::read_bare_matrix(text)); }
+
+void check_dmig(const Text& text) { check_entries(detail::read_dmig(text, text.size() % 2 == 0 ? "K" : "")); }
+
 void check_bodies(const Text& text) {
-  const std::vector<Body> bodies = read_bodies(text);
+  const std::optional<UnitSystem> units = text.size() % 2 == 0 ? parse_unit_system("au-day") : std::nullopt;
+  const std::vector<Body> bodies = join_bodies({read_body_file(text)}, units).bodies;
   require(!bodies.empty());
   for (const Body& body : bodies) {
     require(!body.name.empty() && body.name == printable(body.name));
-    require(body.mass >= 0 && std::isfinite(body.mass));
+    require(body.mass >= 0 && std::isfinite(body.mass) && body.radius >= 0);
     require_finite(body.position);
     require_finite(body.velocity);
   }
 }
 
-void check_harwell_boeing(const Text& text) { check_entries(detail::read_harwell_boeing(text)); }
+void check_harwell_boeing(const Text& text) {
+  for (const auto wanted : {detail::Wanted::matrix, detail::Wanted::vector})
+    check_entries(detail::read_harwell_boeing(text, wanted));
+}
+
+void check_horizons(const Text& text) {
+  if (detail::read_horizons(text)) check_bodies(text);
+}
 
 void check_matrix_market(const Text& text) {
   check_entries(detail::read_matrix_market(text));

@@ -1,8 +1,8 @@
+#include "formats/record.hpp"
+
 #include <cmath>
 
-#include "formats/bodies.hpp"
 #include "formats/numbers.hpp"
-#include "formats/record.hpp"
 #include "formats/saved_forms.hpp"
 #include "support/files.hpp"
 
@@ -12,11 +12,6 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-const std::string header = "name,mass,x,y,z,vx,vy,vz\n";
-
-std::vector<Body> bodies_of(const std::string& bytes, const std::string& encoding = "") {
-  return read_bodies(Text("f", bytes, {encoding, {}}));
-}
 Record with_times(const Text& text) { return read_record(text, std::nullopt); }
 Record with_interval(const Text& text) { return read_record(text, 0.1); }
 
@@ -48,62 +43,11 @@ TEST(Text, RefusesWhatIsNotText) {
   }
 }
 
-TEST(Bodies, SavedFormsGiveTheSameValues) {
-  const std::vector<Body> expected{{"A", 1.5, {0, -2, 3e-3}, {4, 5.25, 6}},
-                                   {"B", 0, {1e3, 0, 0}, {0, 0, -1}}};
-  for (const auto& [form, bytes] :
-       saved_table_forms(header + "A,1.5,0,-2,3e-3,4,5.25,6\nB,0,1e+3,0,0,0,0,-1\n")) {
-    EXPECT_EQ(bodies_of(bytes), expected) << form;
-  }
-}
-
-TEST(Bodies, ColumnsComeInAnyOrderAndSomeAreOptional) {
-  const Body planar{"body1", 5, {4, 3, 0}, {2, 1, 0}};
-  EXPECT_THAT(bodies_of("v_y (km/s),VX,y [km],x,colour,m\n1,2,3,4,red,5 # heavy, slow\n"),
-              ElementsAre(planar));
-  EXPECT_THAT(bodies_of("m,x\uff08au\uff09,y,vx,vy\nkg,au,au,au/d,au/d\n5,4,3,2,1\n"), ElementsAre(planar));
-  EXPECT_THAT(bodies_of("# mass x y vx vy\n5 4 3 2 1\n"), ElementsAre(planar));
-}
-
-TEST(Bodies, NamesSurviveQuotesAndCodePages) {
-  const auto name = [](const std::string& field, const std::string& encoding = "") {
-    return bodies_of(header + field + ",1,0,0,0,0,0,0\n", encoding)[0].name;
-  };
-  EXPECT_EQ(name("\"Halley, \"\"1P\"\"\""), "Halley, \"1P\"");
-  EXPECT_EQ(name("Comet #5"), "Comet #5");
-  EXPECT_EQ(name("C\xe9r\xe8s"), "Cérès");
-  EXPECT_EQ(name("Cérès"), "Cérès");
-  EXPECT_EQ(name("\xcb\xf3\xed\xe0", "CP1251"), "Луна");
-  EXPECT_THROW(name("A", "no-such-page"), InputError);
-}
-
-TEST(Bodies, AssumptionsAreStated) {
-  const auto warnings = [](const std::string& bytes) { return warnings_of(read_bodies, bytes); };
-  EXPECT_EQ(warnings(header + "A,1,0,0,0,0,0,0\n"), "");
-  EXPECT_THAT(warnings(header + "\xe9,1,0,0,0,0,0,0\n"), HasSubstr("f:2: this is not UTF-8"));
-  EXPECT_THAT(warnings("m,x,y,zz,vx,vy\n1,0,0,0,0,0\n"), HasSubstr("not used: 'zz'"));
-  EXPECT_THAT(warnings("m,x,y,z,vx,vy\n1,0,0,0,0,0\n"), HasSubstr("no column 'vz'"));
-  EXPECT_THAT(warnings(header + "A,0,0,0,0,0,0,0\nA,0,0,0,0,1,0,0\n"), HasSubstr("f:3: the name 'A'"));
-  EXPECT_THAT(warnings("B,1,1,0,0,0,0,0\n" + header + "A,1,0,0,0,0,0,0\n"), HasSubstr("f:1: this row"));
-}
-
-TEST(Bodies, FaultsNameTheirLine) {
-  const std::string sun = header + "Sun,1,0,0,0,0,0,0\n";
-  expect_refusals(read_bodies,
-                  {{header, "f:1: no bodies"},
-                   {"A,1,0,0,0,0,0,0\n", "no line names the columns"},
-                   {"title\nname,mass,x,y,vx\n", "f:2: the header has no column 'vy'"},
-                   {"m,mass,x,y,vx,vy\n", "two columns for 'mass'"},
-                   {sun + "B,-1,1,0,0,0,0,0\n", "f:3: the mass is negative"},
-                   {sun + "\nB,0,0,-0,0,1,0,0\n", "f:4: 'B' is in the same place as 'Sun' on line 2"},
-                   {sun + "B,1,NaN,0,0,0,0,0\n", "f:3: x is 'NaN', not a finite number"},
-                   {sun + "B,1,1,,0,0,0,0\n", "f:3: y is missing"},
-                   {sun + "B,1,1,0,0,0,0", "f:3: vz is missing"},
-                   {sun + "B,1,5,1,0,0,0,0,0\n", "f:3: the row has 9 fields"},
-                   {sun + "\"B,1,1,0,0,0,0,0\n", "f:3: a quote is not closed"},
-                   {sun + "Total,1,1,0,0,0,0,0\n", "f:3: this looks like a row of totals"},
-                   {sun + "B,0.5,\"1,234\",0,0,0,0,0\n", "f:3: '1,234' is ambiguous"},
-                   {"m;x;y;vx;vy\n0,5;1.234;0;0;0\n", "f:2: '1.234' is ambiguous"}});
+TEST(Text, RefusesALineOfTooManyFields) {
+  std::string line(20'000'002, ',');
+  for (std::size_t i = 0; i < line.size(); i += 2) line[i] = '1';
+  EXPECT_THAT([&] { Text("f", line, {}); },
+              testing::ThrowsMessage<InputError>(HasSubstr("f:1: the line has over 10000000 fields")));
 }
 
 void expect_samples(const Record& record, const std::string& form) {
@@ -183,7 +127,75 @@ TEST(Record, FaultsNameTheirLine) {
                                   {"1\n#DIV/0!\n3\n", "f:2: the value is '#DIV/0!'"}});
 }
 
-TEST(Record, ElCentroFilesGiveTheirPeaks) {
+TEST(Record, SavedFormsOfSeveralValuesALine) {
+  for (const std::string end : {"", "*** End Data ***\n"}) {
+    for (const auto& [form, bytes] : saved_table_forms("0.5,-1.5e-3,0.25\n2e+1\n" + end))
+      expect_samples(with_interval(Text("f", bytes, {})), form);
+  }
+  expect_samples(with_interval(Text("f", "   0.50000-1.5000E-03   0.25000\n  20.00000\n", {})),
+                 "run together");
+  expect_samples(with_interval(Text("f", "0.5\n-1.5e-3\n0.25\n20\nEND\n", {})), "one column and a marker");
+  EXPECT_THAT(warnings_of(with_interval, "1 2 3\n0 1 0\n"), HasSubstr("taken as successive samples"));
+  expect_refusals(with_interval, {{"0 5 1\n0.1 4 1\n0.2 6 1\n", "f:1: there are 3 columns"},
+                                  {"ew ns up\n3 5 1\n1 4 1\n2 6 1\n", "f:2: there are 3 columns"},
+                                  {"3 5 1\n1 4\n2 6 1\n7\n", "f:2: the row has 2 values"},
+                                  {"3.0,5.0,1.0\n1.0,,4.0\n7.0\n", "f:2: a value is missing"},
+                                  {"1\n2\nEND\n3\n", "f:3: the value is 'END'"}});
+}
+
+TEST(Record, SavedFormsOfStatedIntervals) {
+  const std::string column = "0.5\n-1.5e-3\n0.25\n2e+1\n";
+  for (const std::string& clean :
+       {"m1\n4,0.1\n" + column, "0.1,4\n" + column, std::string("4,0.1\n0.5,-1.5e-3\n0.25,2e+1\n"),
+        "EVENT_NAME: GREECE\nSAMPLING_INTERVAL_S: 0.100000\nNDATA: 4\nUSER5: \n" + column}) {
+    for (const auto& [form, bytes] : saved_table_forms(clean))
+      expect_samples(with_times(Text("f", bytes, {})), form + '\n' + bytes);
+  }
+  for (const char* header :
+       {"# dt = 0.1 s\n", "Time step (ms): 100\n", "Sampling rate: 10 Hz\n", "NPTS = 4\nDT = .1\n",
+        "N = 4 dt = 0.1\n", "4 points at equal spacing of 0.1 sec\n*** Begin data ***\n"}) {
+    const Record record = read_record(Text("f", header + column, {}), 7.0);
+    expect_samples(record, header);
+    EXPECT_EQ(record.stated_interval, 0.1) << header;
+  }
+  const Record stated = with_times(Text("f", "DT: 0.1\nUNITS: cm/s^2\nDATA_TYPE: VELOCITY\n" + column, {}));
+  EXPECT_EQ(stated.unit, "cm/s^2");
+  EXPECT_EQ(stated.kind, "velocity");
+  expect_refusals(with_times, {{"5 0.1\n" + column, "it ends after 4 of the 5 values"},
+                               {"NDATA: 3\nDT: 0.1\n" + column, "more values than the header's 3"},
+                               {"dt: 0.1\nfs: 100\n" + column, "two intervals"},
+                               {"dt: 0\n" + column, "f:1: the sampling is 0"},
+                               {"dt = 1/50\n" + column, "--interval"}});
+  // A file with times needs neither.
+  expect_samples(with_times(Text("f", "dt: 0\n0 .5\n.1 -1.5e-3\n.2 .25\n.3 20\n", {})), "times");
+}
+
+TEST(Record, CausesAreNamed) {
+  for (const auto read : {with_times, with_interval}) {
+    expect_refusals(read,
+                    {{"time (s),acceleration (g)\n0.00,\n0.02,\n0.04,\n", "f:2: the values are missing"},
+                     {"t;a\n0.00\n0.02\n", "f:2: the values are missing"},
+                     {"time,acc\n0.00 s,0.1\n0.02 s,0.2\n", "a unit belongs in the header"},
+                     {"0.00,0.1 g\n0.02,0.2 g\n", "a unit belongs in the header"}});
+  }
+  expect_samples(with_interval(Text("f", "Time history\n0.5\n-1.5e-3\n0.25\n20\n", {})), "a title");
+  EXPECT_THAT(warnings_of(with_times, "t (ms),a\n0,1\n10,2\n"), HasSubstr("the times are in ms"));
+}
+
+TEST(Record, OtherAgenciesFilesAreRefusedByName) {
+  const std::string values = "1 2 3\n4 5\n";
+  expect_refusals(
+      with_interval,
+      {{"Origin Time  2001/01/01\nSampling Freq(Hz) 100Hz\nScale Factor  1(gal)/2\n" + values, "K-NET"},
+       {"Corrected accelerogram   12345   Chan  1: 90 Deg\nStation No. 12345\n" + values, "CSMIP"},
+       {"UNCORRECTED ACCELEROGRAM DATA\nA QUAKE\nCHAN  1: 90 DEG\n" + values, "CSMIP"},
+       {"Raw acceleration counts   (Format v01.20 with 13 text lines)\n" + values, "COSMOS"},
+       {"1 UNCORRECTED ACCELEROGRAM\n*\n  -32768  1989\n" + values, "SMC"},
+       {")O+_06 Big-body initial data\n" + values, "Mercury"}});
+  expect_samples(with_interval(Text("f", "Corrected accelerogram\n0.5\n-1.5e-3\n0.25\n20\n", {})), "a title");
+}
+
+TEST(Record, PublicFilesGiveTheirPeaks) {
   SKIP_WITHOUT_SHARED_DATA();
   struct Listed {
     std::string file;
@@ -191,10 +203,15 @@ TEST(Record, ElCentroFilesGiveTheirPeaks) {
     double interval, peak, peak_time;
     std::string unit;
   };
-  for (const Listed& listed : {Listed{"elcentro_1940_ns.csv", 1560, 0.02, -0.31882, 2.04, "g"},
-                               Listed{"elcentro_1940_ns_si.dat", 1560, 0.02, -3.1276242, 2.04, ""},
-                               Listed{"RSN6_IMPVALL.I_I-ELC180.AT2", 5372, 0.01, -0.2807955, 2.18, "g"}}) {
-    const Record record = with_times(Text::load(shared_file("ground-motion/" + listed.file), {}));
+  for (const Listed& listed :
+       {Listed{"ground-motion/elcentro_1940_ns.csv", 1560, 0.02, -0.31882, 2.04, "g"},
+        Listed{"ground-motion/elcentro_1940_ns_si.dat", 1560, 0.02, -3.1276242, 2.04, ""},
+        Listed{"ground-motion/RSN6_IMPVALL.I_I-ELC180.AT2", 5372, 0.01, -0.2807955, 2.18, "g"},
+        Listed{"exports/peknold_verification_elCentro.at2", 1559, 0.02, -0.31882, 2.02, "g"},
+        Listed{"exports/rows8_elCentro.dat", 1559, 0.02, -0.31882, 2.02, ""},
+        Listed{"exports/eqsig_short_motion.txt", 910, 0.01, -1.391802, 3.05, ""},
+        Listed{"exports/esm_DLFA_HNN.ASC", 13876, 0.005, 0.190172, 36.6, "cm/s^2"}}) {
+    const Record record = read_record(Text::load(shared_file(listed.file), {}), 0.02);
     ASSERT_EQ(record.values.size(), listed.samples);
     const auto peak = std::max_element(record.values.begin(), record.values.end(),
                                        [](double a, double b) { return std::abs(a) < std::abs(b); });
@@ -203,6 +220,10 @@ TEST(Record, ElCentroFilesGiveTheirPeaks) {
     EXPECT_EQ(record.times[1], listed.interval);
     EXPECT_EQ(record.unit, listed.unit);
   }
+  const auto file = [](const std::string& name) { return contents_of(shared_file("exports/" + name)); };
+  expect_refusals(with_interval, {{file("knet_CHB003.NS"), "K-NET"},
+                                  {file("cosmos_test.v1"), "COSMOS"},
+                                  {file("smc_0111a.smc"), "SMC"}});
 }
 
 }  // namespace

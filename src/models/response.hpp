@@ -1,0 +1,17 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <string_view>
+
+namespace obrechkoff::models {
+
+/// All but the last are relative to the ground.
+enum class Response { displacement, velocity, acceleration, absolute_acceleration };
+
+inline constexpr std::array<std::string_view, 4> response_names{"displacement", "velocity", "acceleration",
+                                                                "absolute-acceleration"};
+
+constexpr std::size_t index_of(Response response) { return static_cast<std::size_t>(response); }
+
+}  // namespace obrechkoff::models
