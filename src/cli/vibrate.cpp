@@ -65,13 +65,15 @@ models::Vibration::Settings settings_for(const VibrateOptions& all, const std::v
   const CommonOptions& options = all.common;
   double start = 0;
   for (const models::Load& load : loads) start = std::min(start, load.record.times.front());
+  // Where there is no mass, the derivatives are only those of the step's polynomial.
+  const int order = options.order == 0 && !options.step && has_derivatives(all) ? 16 : options.order;
   return {start,
           options.until ? *options.until : last_to_end(loads).times.back(),
           options.step.value_or(0),
           options.tolerance.value_or(has_derivatives(all) ? VibrateOptions::tolerance_for_derivatives
                                                           : VibrateOptions::default_tolerance),
           [&options](const std::string& text) { print_warning(with_own_advice(text, options)); },
-          options.order,
+          order,
           all.spectral_radius};
 }
 

@@ -9,8 +9,7 @@
 namespace obrechkoff::formats::detail {
 namespace {
 
-using Column = BodyHeader::Column;
-using enum BodyHeader::Column;
+using namespace body_columns;
 constexpr auto npos = std::string_view::npos;
 
 struct Spelling {

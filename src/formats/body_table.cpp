@@ -13,9 +13,7 @@
 namespace obrechkoff::formats {
 namespace {
 
-using detail::BodyHeader;
-using Column = BodyHeader::Column;
-using enum BodyHeader::Column;
+using namespace detail::body_columns;
 
 constexpr double degree = std::numbers::pi / 180;
 

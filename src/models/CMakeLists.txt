@@ -5,9 +5,11 @@ obrechkoff_choose_simd(obrechkoff_models)
 
 find_package(Spectra CONFIG QUIET NAMES spectra)
 if(Spectra_FOUND AND TARGET Eigen3::Eigen)
+  set(OBRECHKOFF_HAVE_SPECTRA 1 CACHE INTERNAL "")
   target_link_libraries(obrechkoff_models PRIVATE Spectra::Spectra)
-  target_compile_definitions(obrechkoff_models PUBLIC OBRECHKOFF_HAVE_SPECTRA=1)
 else()
+  set(OBRECHKOFF_HAVE_SPECTRA 0 CACHE INTERNAL "")
   message(STATUS "obrechkoff: Spectra is absent; building without damping by a ratio")
-  target_compile_definitions(obrechkoff_models PUBLIC OBRECHKOFF_HAVE_SPECTRA=0)
 endif()
+set_source_files_properties(modes.cpp PROPERTIES
+  COMPILE_DEFINITIONS OBRECHKOFF_HAVE_SPECTRA=${OBRECHKOFF_HAVE_SPECTRA})

@@ -75,10 +75,11 @@ std::bitset<parts> offer_summits(const Samples& samples, double start, double le
   return rough;
 }
 
-Vibration::Settings for_close_up(Vibration::Settings settings) {
+Vibration::Settings for_close_up(Vibration::Settings settings, const std::vector<Column>& columns) {
   settings.step = settings.end - settings.start;
   settings.warn = nullptr;
-  settings.order = 8;
+  settings.order =
+      std::ranges::count(columns, Response::displacement, &Column::response) == std::ssize(columns) ? 8 : 12;
   settings.spectral_radius = 0;  // Modes that even these steps do not resolve would ring in the acceleration.
   return settings;
 }
@@ -90,7 +91,7 @@ PeakFinder::PeakFinder(const Structure& structure, const Excitation& excitation,
     : columns_(std::move(columns)),
       peaks_(columns_.size(), {0, settings.start}),
       after_{settings.start, {}},
-      close_up_(structure, excitation, for_close_up(settings)) {
+      close_up_(structure, excitation, for_close_up(settings, columns_)) {
   for (const Column& column : columns_) {
     needed_[index_of(column.response)] = true;
     if (column.response != Response::displacement) needed_[index_of(Response::acceleration)] = true;
@@ -152,8 +153,10 @@ std::vector<std::size_t> PeakFinder::suspects() const {
     // At the share s of the step, the column is within 4 s (1 - s) times the bulge of its chord.
     const double reach = bulge(columns_[i]), rise = std::abs(std::abs(last) - std::abs(first));
     const double above_ends = 4 * reach > rise ? reach * std::pow(1 - rise / (4 * reach), 2) : 0;
-    if (std::max(std::abs(first), std::abs(last)) + above_ends >
-        std::abs(peaks_[i].value) + noise * largest_[index_of(columns_[i].response)])
+    // Just after a corner of the load, a stiff part may leave it at once.
+    const double bound =
+        std::max(std::max(std::abs(first), std::abs(last)) + above_ends, std::abs(first) + reach);
+    if (bound > std::abs(peaks_[i].value) + noise * largest_[index_of(columns_[i].response)])
       found.push_back(i);
   }
   return found;

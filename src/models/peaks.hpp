@@ -23,8 +23,9 @@ struct Peak {
   void transfer(detail::Archive& archive) { archive(value, time); }
 };
 
-/// Finds peaks between the steps too. A step that may hold one is taken again in short parts, by an
-/// integrator of its own, so the motion is the same with and without the search.
+/// Finds peaks between the steps too. A step that may hold one is taken again in short parts, and so is a
+/// part that is still too long. These have their own integrator, so the motion is the same without the
+/// search.
 class PeakFinder {
  public:
   /// The first three are those of the motion. Columns of one response should stand together.

@@ -1,8 +1,10 @@
 find_package(LAPACK REQUIRED)
 obrechkoff_add_test(cli_program_test
-  SOURCES checkpoint_test.cpp encounters_test.cpp orbit_test.cpp output_test.cpp vibrate_test.cpp
+  SOURCES checkpoint_test.cpp encounters_test.cpp events_test.cpp orbit_test.cpp output_test.cpp response_test.cpp
+          vibrate_test.cpp
   LIBRARIES obrechkoff_formats obrechkoff::headers LAPACK::LAPACK)
 target_compile_definitions(cli_program_test PRIVATE
+  OBRECHKOFF_HAVE_SPECTRA=${OBRECHKOFF_HAVE_SPECTRA}
   OBRECHKOFF_PROGRAM="$<TARGET_FILE:obrechkoff_program>"
   OBRECHKOFF_STORED="${PROJECT_SOURCE_DIR}/tests/saving/version1/"
   OBRECHKOFF_EXAMPLE_DATA="${PROJECT_SOURCE_DIR}/examples/data")

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <obrechkoff/config.h>
 
 #include <chrono>
@@ -81,6 +82,32 @@ TEST_F(Checkpoint, AKilledVibrationEndsWithTheSameRows) {
     EXPECT_EQ(resumed.figure("steps"), unbroken.figure("steps"));
     EXPECT_EQ(resumed.figure("u10 = "), unbroken.figure("u10 = "));
   }
+}
+
+TEST_F(Checkpoint, CollisionsAndTheirLogSurviveKills) {
+  std::string bodies = "name,mass,radius,a,e,M\nsun,1,0.01\n";
+  for (int i = 0; i < 12; ++i)
+    bodies += fmt::format("b{},{},0.02,{},0.1,{}\n", i, i % 3 == 0 ? 0 : 1e-5, 1 + 0.02 * i, 97 * i);
+  write("bodies", bodies);
+  const std::string command = "orbit bodies --until 150 --every 5 --collisions --events log --approach 0.1";
+  const Outcome unbroken = run(command);
+  const std::string log = contents_of(path("log"));
+  EXPECT_THAT(log, HasSubstr("merger"));
+  std::filesystem::remove(path("log"));
+  const Outcome resumed = survive_kills(command);
+  EXPECT_TRUE(resumed.out == unbroken.out);
+  EXPECT_EQ(contents_of(path("log")), log);
+  EXPECT_EQ(resumed.figure("steps"), unbroken.figure("steps"));
+}
+
+TEST_F(Checkpoint, ResponsesAndPeaksSurviveKills) {
+  if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
+  const std::string command = vibrate + " --until 40 --response velocity,absolute-acceleration --peaks peaks";
+  const auto peaks = [this] { return Outcome{0, contents_of(path("peaks")), ""}; };
+  const Outcome unbroken = run(command), unbroken_peaks = peaks();
+  std::filesystem::remove(path("peaks"));
+  expect_close(survive_kills(command), unbroken, 1e-9);
+  expect_close(peaks(), unbroken_peaks, 1e-7);
 }
 
 TEST_F(Checkpoint, ThePartsOnStandardOutputJoinUp) {

@@ -33,11 +33,12 @@ class ModalSolution {
     if (info != 0) throw std::runtime_error("dsygvd failed");
   }
 
-  double lowest_frequency() const { return 1 / std::sqrt(mu_.back()); }
+  /// From the lowest, which is number 0.
+  double frequency(std::size_t mode) const { return 1 / std::sqrt(mu_[n_ - 1 - mode]); }
 
-  /// The displacements at each sample of h.
-  Table response(const std::vector<double>& force, const formats::Record& h,
-                 std::array<double, 2> rayleigh) const {
+  /// The displacements, or their first or second derivatives, at each sample of h.
+  Table response(const std::vector<double>& force, const formats::Record& h, std::array<double, 2> rayleigh,
+                 std::size_t derivative = 0) const {
     Table u(h.times.size(), std::vector<double>(n_));
     for (std::size_t mode = 0; mode < n_; ++mode) {
       const double* shape = &shapes_[mode * n_];
@@ -47,7 +48,8 @@ class ModalSolution {
       Oscillator q{mu, rayleigh[0] * mu + rayleigh[1]};
       for (std::size_t s = 1; s < u.size(); ++s) {
         q.advance(h.times[s] - h.times[s - 1], h.values[s - 1], h.values[s]);
-        const auto amplitude = static_cast<double>(share * q.position);
+        const auto amplitude =
+            static_cast<double>(share * std::array{q.position, q.velocity, q.acceleration}[derivative]);
         for (std::size_t i = 0; i < n_; ++i) u[s][i] += amplitude * shape[i];
       }
     }
@@ -63,6 +65,7 @@ class ModalSolution {
     Real c;
     Real position = 0;
     Real velocity = 0;
+    Real acceleration = 0;
 
     // q = h - c h' solves it; the rest is a sum of exp(s t) over the roots of m s^2 + c s + 1.
     void advance(Real dt, Real from, Real to) {
@@ -70,7 +73,10 @@ class ModalSolution {
       const Real offset = position - (from - c * slope);
       position = to - c * slope;
       if (m == 0) {
-        if (c > 0) position += offset * std::exp(-dt / c);
+        const Real decaying = c > 0 ? offset * std::exp(-dt / c) : 0;
+        position += decaying;
+        velocity = slope - (c > 0 ? decaying / c : 0);
+        acceleration = c > 0 ? decaying / (c * c) : 0;
         return;
       }
       const std::complex<Real> fast = (-c - std::sqrt(std::complex<Real>(c * c - 4 * m))) / (2 * m);
@@ -80,6 +86,7 @@ class ModalSolution {
       const std::complex<Real> b = (offset - fast_part) * std::exp(slow * dt);
       position += (a + b).real();
       velocity = slope + (fast * a + slow * b).real();
+      acceleration = (fast * fast * a + slow * slow * b).real();
     }
   };
 

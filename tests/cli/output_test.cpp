@@ -108,7 +108,7 @@ TEST(Envelope, KeepsEveryPeakInBoundedMemory) {
   Envelope envelope(0, 1e5);
   for (int i = 0; i <= 100'000; ++i) envelope.add(i, i == 777 ? 9 : i == 778 ? -8 : i % 2);
   const std::vector<Point> points = envelope.points();
-  EXPECT_LE(points.size(), 2 * Envelope::slice_count);
+  EXPECT_LE(points.size(), 2 * Envelope::usual_slices);
   EXPECT_THAT(points, testing::IsSupersetOf({Point{777, 9}, Point{778, -8}}));
   EXPECT_TRUE(std::is_sorted(points.begin(), points.end(), [](Point a, Point b) { return a.x < b.x; }));
 }
