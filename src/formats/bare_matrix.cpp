@@ -14,7 +14,7 @@ constexpr std::size_t triplet_width = 3, node_form_width = 5;
 
 bool is_named_row(const Fields& fields) {
   return fields.size() > 1 && !fields[0].empty() && !parse_number(fields[0]) &&
-         leading_number(fields[0]).empty() && std::all_of(fields.begin() + 1, fields.end(), parse_number);
+         leading_number(fields[0]).empty() && std::any_of(fields.begin() + 1, fields.end(), parse_number);
 }
 
 /// A damaged row must count too, so that it is refused.
@@ -98,6 +98,10 @@ Matrix read_bare_matrix(const Text& text) {
                                             table.width));
     return std::move(*dense);
   }
+  const Fields titles = split_row(table.heading.text, table.separator);
+  if (titles.size() == table.width &&
+      std::count_if(titles.begin(), titles.end(), parse_number) + 1 == std::ssize(titles) && table.width > 1)
+    text.fail(table.heading.number, "this looks like a damaged row; if it is a title, start it with #");
   if (indexed) return read_triplets(text, table);
   if (table.rows.empty())
     text.fail(text.lines().front().number, "the format is unknown: no line is a row of numbers");

@@ -53,7 +53,7 @@ struct Meaning {
 std::optional<Meaning> look_up(std::string_view title) {
   if (title == "Omega") return Meaning{node, 0, ""};
   std::string key = column_key(title);
-  std::erase_if(key, [](char c) { return c == '.' || c == '-'; });
+  std::erase_if(key, [](char c) { return c == '.' || c == '-' || c == '"'; });
   if (key.starts_with("initial")) key.erase(0, 7);
   const std::string word = fmt::format(" {} ", key);
   for (std::size_t column = 0; column < column_count; ++column) {
@@ -189,7 +189,9 @@ BodyHeader find_body_header(const Text& text, std::span<const Line> lines) {
   drop_needless_columns(header);
   for (const Column column : repeated) {
     if (header.has(column))
-      text.fail(header.line, fmt::format("the header has two columns for '{}'", spellings[column].title));
+      text.fail(header.line,
+                fmt::format("the header has two columns for '{}'{}", spellings[column].title,
+                            column == argument ? "; the node is 'Omega', with one capital" : ""));
   }
   std::string unused;
   for (std::size_t i = 0; i < header.fields.size(); ++i) {

@@ -1,6 +1,8 @@
 // A square table, as spreadsheets, NumPy, pandas and R write it: with or without labels above and to the
 // left.
 #include <algorithm>
+#include <cmath>
+#include <set>
 
 #include "formats/matrix_formats.hpp"
 #include "formats/numbers.hpp"
@@ -17,17 +19,27 @@ bool counts_up(std::span<const std::string_view> fields) {
   return first == 0 || first == 1;
 }
 
+/// The first row of a symmetric matrix equals its first column too, but is hardly such a list.
+bool are_distinct_numbers(std::span<const std::string_view> fields) {
+  std::set<double> seen;
+  return std::all_of(fields.begin(), fields.end(), [&seen](std::string_view field) {
+    const double number = parse_number(field).value_or(-1);
+    return number >= 0 && number == std::floor(number) && seen.insert(number).second;
+  });
+}
+
 bool is_name(std::string_view field) { return !field.empty() && !parse_number(field); }
 
 /// A table that has lost its last row must not pass for one with labels.
 bool are_row_labels(const Text& text, const Line& heading, Fields above, const Fields& left) {
-  if (above.size() >= left.size()) {
+  const bool named = std::all_of(left.begin(), left.end(), is_name);
+  if (above.size() >= left.size() && (named || are_distinct_numbers(left))) {
     above.erase(above.begin(), above.end() - std::ssize(left));
     if (above == left) return true;
     if (std::is_permutation(above.begin(), above.end(), left.begin()))
       text.fail(heading.number, "the labels of the columns are not in the order of those of the rows");
   }
-  return counts_up(left) || std::all_of(left.begin(), left.end(), is_name);
+  return named || counts_up(left);
 }
 
 }  // namespace
@@ -41,6 +53,7 @@ std::optional<Matrix> read_dense(const Text& text, const BareTable& table) {
 
   // Labels that are numbers have not been skipped as a title.
   const bool corner = rows.size() == table.width && rows.size() > 1 &&
+                      are_distinct_numbers(std::span(top).subspan(1)) &&
                       (is_name(left[1]) || (parse_number(top[0]) == 0 && top == left && counts_up(top)));
   const bool top_labels = corner || rows.size() > table.width;
   const bool left_labels = corner || rows.size() < table.width;

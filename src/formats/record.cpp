@@ -48,11 +48,11 @@ void check_last_title(const Text& text, const Line& title, const Line& first) {
   if (title.number + 1 != first.number || is_pair || std::none_of(words.begin(), words.end(), parse_number))
     return;
   const Fields fields = split_row(title.text, separator_of(first.text));
-  if (fields.size() == 2 && parse_number(fields[1]) && !detail::names_time(fields[0]) &&
-      separator_of(first.text) != ' ') {
-    text.fail(title.number,
-              fmt::format("the time is {}, not a number; if the line is a title, start it with #",
-                          excerpt(fields[0])));
+  if (fields.size() >= 2 && std::all_of(fields.begin() + 1, fields.end(), parse_number) &&
+      (fields.size() == 2 || fields.size() == split_row(first.text, separator_of(first.text)).size()) &&
+      !detail::names_time(fields[0]) && separator_of(first.text) != ' ') {
+    text.fail(title.number, fmt::format("the {} is {}, not a number; if the line is a title, start it with #",
+                                        fields.size() == 2 ? "time" : "first cell", excerpt(fields[0])));
   }
   text.warn(title.number, fmt::format("{} is taken as a title, not a sample", excerpt(trim(title.text))));
 }

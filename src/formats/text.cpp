@@ -33,6 +33,19 @@ bool is_comment(std::string_view text) {
          text.starts_with("```");
 }
 
+/// `offset` stays with its character.
+void replace_no_break_spaces(std::string& text, std::size_t& offset) {
+  constexpr std::string_view wide = "\u00a0";
+  std::size_t kept = std::min(text.find(wide), text.size());
+  for (std::size_t at = kept; at < text.size(); ++at) {
+    if (at == offset) offset = kept;
+    const bool is_space = text.compare(at, wide.size(), wide) == 0;
+    text[kept++] = is_space ? ' ' : text[at];
+    at += is_space ? wide.size() - 1 : 0;
+  }
+  text.resize(kept);
+}
+
 bool has_too_many_fields(std::string_view line) {
   if (line.size() <= limits::fields_in_line) return false;
   std::size_t fields = 0;
@@ -68,8 +81,7 @@ Text::Text(std::string name, std::string bytes, const ReadOptions& options)
   content_ = std::move(decoded.utf8);
   if (has_run_of_zeros(content_)) fail(0, "the file holds a run of zero bytes: it is binary or damaged");
   std::replace(content_.begin(), content_.end(), '\0', ' ');
-  for (std::size_t at = 0; (at = content_.find("\u00a0", at)) != std::string::npos;)
-    content_.replace(at, 2, 2, ' ');
+  replace_no_break_spaces(content_, decoded.first_guess);
   if (content_.ends_with('\x1a')) content_.back() = '\n';  // the end-of-file mark of DOS
   split_lines(decoded.first_guess);
   if (lines_.empty()) fail(0, comments_.empty() ? "the file is empty" : "the file holds only comments");

@@ -41,11 +41,6 @@ void drop_size_line(const Text& text, std::string_view count, std::vector<Entry>
 }  // namespace
 
 Matrix read_triplets(const Text& text, const BareTable& table) {
-  const Fields titles = split_row(table.heading.text, table.separator);
-  if (titles.size() == table.width &&
-      std::count_if(titles.begin(), titles.end(), parse_number) + 1 == std::ssize(titles))
-    text.fail(table.heading.number, "this looks like a damaged entry; if it is a title, start it with #");
-
   NumberReader numbers(text, table.separator == ';');
   std::vector<Entry> entries;
   std::vector<LabelledEntry> labelled;

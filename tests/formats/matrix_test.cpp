@@ -163,7 +163,7 @@ TEST(Triplets, FaultsNameTheirLine) {
                                 {start + "5 5", "f:5: the file may be truncated"},
                                 {start + "5 5 nan\n", "f:5: the value is 'nan'"},
                                 {start + "x 5 1.0\n", "f:5: the row index is 'x'"},
-                                {"l 1 1.0\n" + start, "f:1: this looks like a damaged entry"},
+                                {"l 1 1.0\n" + start, "f:1: this looks like a damaged row"},
                                 {start + "5 1e9 1.0\n", "f:5: the column index is '1e9', out of range"},
                                 {"1 2 3 4\n5 6 7 8\n", "f:1: the format is unknown"},
                                 {"Dear reader\n", "f:1: the format is unknown"}});
@@ -184,6 +184,8 @@ TEST(DenseTable, SavedFormsGiveTheSameValues) {
   EXPECT_THAT(warnings_of(only_matrix, "2 1 1\n1 2 1\n1 1 2\n"), testing::HasSubstr("read as a dense 3 x 3"));
   expect_refusals(only_matrix,
                   {{"4,1,0,0\n1,4,1,0\n0,1,4,1\n", "3 rows of 4 fields are neither"},
+                   {"n/a,1.5,0\n1.5,4,1\n0,1,4\n", "f:1: this looks like a damaged row"},
+                   {",a,b\na,4,n/a\nb,1,4\n", "f:2: the value is 'n/a'"},
                    {"4,1\n,4\n", "f:2: the value is missing"},
                    {",b,a\na,1,2\nb,2,3\n", "f:1: the labels of the columns are not in the order"}});
 }
@@ -211,8 +213,7 @@ TEST(Dmig, SavedFormsGiveTheSameValues) {
   for (const std::string& clean : {punch, small, free}) {
     for (const auto& [form, bytes] : saved_forms(clean)) {
       // These move the columns.
-      if (clean != free && (form == "padding" || form == "no-break spaces" || form == "typographic minus"))
-        continue;
+      if (clean != free && (form == "padding" || form == "typographic minus")) continue;
       EXPECT_EQ(dense(bytes), symmetric) << form << '\n' << bytes;
     }
   }
