@@ -147,7 +147,7 @@ void add_accuracy(CLI::App& app, CommonOptions& options, const std::string& defa
   app.option_defaults()->group("Accuracy");
   CLI::Option* tol = add_number(
       app, "--tol", "X", options.tolerance, tolerance,
-      fmt::format("Error per step, relative to the size of the motion (default {})", default_tolerance));
+      fmt::format("Error per step, relative to the size of the motion\n(default {})", default_tolerance));
   add_number(app, "--step", "H", options.step, positive, "Take fixed steps")->excludes(tol);
   app.add_option("--order", options.order, "Order of collocation (default: 12 with --step, else automatic)")
       ->type_name("N")
@@ -198,7 +198,7 @@ CLI::App* add_orbit(CLI::App& program, OrbitOptions& options) {
   CLI::Option* units =
       app.add_option_function<std::string>(
              "--units", [&options](const std::string& word) { options.units = to_units(word); },
-             "Set G, and convert columns that state a unit: si, cgs, km-s, au-day, au-yr, ...")
+             "si, cgs, km-s, au-day, au-yr, ...: sets G, converts columns with a unit")
           ->type_name("NAME");
   add_number(app, "--G", "G", options.gravitational_constant, positive,
              "Gravitational constant (default: that of the stated units, or 1)")
@@ -253,11 +253,12 @@ void add_excitation(CLI::App& app, VibrateOptions& options) {
   };
   app.add_option_function<std::vector<std::string>>(
          "--scale", store_scales,
-         "Factor on a(t), such as 9.80665 for g; one for all, or one each (default 1)")
+         "Factor on a(t), such as 9.80665 for g;\none for all, or one each (default 1)")
       ->type_name("S")
       ->needs(ground);
   add_file(app, "--direction", options.directions,
-           "The vector r of each component (default all ones); x, y or z if K names its nodes")
+           "The vector r: how far each unknown goes with that component (default all ones);\nx, y or z if K "
+           "names its nodes")
       ->needs(ground);
   CLI::Option* load = add_file(app, "--load", options.load, "The load vector F");
   load->needs(add_file(app, "--history", options.history, "The record h(t) that multiplies F")->needs(load));

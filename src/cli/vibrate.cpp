@@ -61,12 +61,16 @@ const formats::Record& last_to_end(const std::vector<models::Load>& loads) {
       ->record;
 }
 
-models::Vibration::Settings settings_for(const VibrateOptions& all, const std::vector<models::Load>& loads) {
+models::Vibration::Settings settings_for(const VibrateOptions& all, const models::Structure& structure,
+                                         const std::vector<models::Load>& loads) {
   const CommonOptions& options = all.common;
   double start = 0;
   for (const models::Load& load : loads) start = std::min(start, load.record.times.front());
   // Where there is no mass, the derivatives are only those of the step's polynomial.
-  const int order = options.order == 0 && !options.step && has_derivatives(all) ? 16 : options.order;
+  const int order =
+      options.order == 0 && !options.step && has_derivatives(all) && structure.mass.has_empty_row()
+          ? 16
+          : options.order;
   return {start,
           options.until ? *options.until : last_to_end(loads).times.back(),
           options.step.value_or(0),
@@ -99,7 +103,7 @@ class VibrateRun {
         dofs_(chosen_dofs(options, structure_)),
         columns_(columns_of(options.responses, dofs_)),
         excitation_(read_excitation(options, structure_)),
-        settings_(settings_for(options, excitation_.loads)),
+        settings_(settings_for(options, structure_, excitation_.loads)),
         console_(options.common, settings_.start, settings_.end, [this] { return fingerprint(); }),
         row_times_(even_rows(options.common, excitation_.loads, settings_.start, settings_.end)),
         row_(columns_.size()),

@@ -42,6 +42,11 @@ struct Load {
     return {t[next - 1], t[next], h[next - 1], (h[next] - h[next - 1]) / (t[next] - t[next - 1])};
   }
 
+  bool jumps_at(double time) const {
+    return (time == record.times.front() && record.values.front() != 0) ||
+           (time == record.times.back() && record.values.back() != 0);
+  }
+
   std::size_t peak_sample() const { return largest_at(record.values); }
 };
 

@@ -88,7 +88,9 @@ Vibration::Settings for_close_up(Vibration::Settings settings, const std::vector
 
 PeakFinder::PeakFinder(const Structure& structure, const Excitation& excitation,
                        const Vibration::Settings& settings, std::vector<Column> columns)
-    : columns_(std::move(columns)),
+    : loads_(excitation.loads),
+      start_(settings.start),
+      columns_(std::move(columns)),
       peaks_(columns_.size(), {0, settings.start}),
       after_{settings.start, {}},
       close_up_(structure, excitation, for_close_up(settings, columns_)) {
@@ -163,7 +165,8 @@ std::vector<std::size_t> PeakFinder::suspects() const {
 }
 
 void PeakFinder::search(const Moment& from, double to, const std::vector<std::size_t>& suspects, int depth) {
-  constexpr int deepest = 3;
+  constexpr int deepest =
+      2;  // Shorter parts would show the errors of the state, which ring in the fastest modes.
   constexpr double resolution = 1e-6;  // Beside the largest peak. The error is a small part of the roughness.
   constexpr double sliver =
       1e4 * std::numeric_limits<double>::epsilon();  // Its parts would not move the time.
@@ -172,9 +175,12 @@ void PeakFinder::search(const Moment& from, double to, const std::vector<std::si
 
   close_up_.restart(from.time, from[Response::displacement], from[Response::velocity], length / parts);
   std::vector<Moment> moments(parts + 1);
+  moments[0] = from;
+  const bool jumps =
+      std::ranges::any_of(loads_, [&from](const Load& load) { return load.jumps_at(from.time); });
   for (std::size_t part = 1; part <= parts; ++part) {
     close_up_.step(to);
-    if (part == 1) record(close_up_, from.time, moments[0]);  // The load may have jumped.
+    if (part == 1 && jumps && from.time != start_) record(close_up_, from.time, moments[0]);
     record(close_up_, close_up_.time(), moments[part]);
   }
   std::array<std::vector<std::size_t>, parts> unsettled;

@@ -53,6 +53,8 @@ class PeakFinder {
   }
   void search(const Moment& from, double to, const std::vector<std::size_t>& suspects, int depth);
 
+  const std::vector<Load>& loads_;
+  double start_;
   std::vector<Column> columns_;
   std::vector<Peak> peaks_;
   std::array<double, 4> largest_{};  ///< of the peaks of each response, before this step's search

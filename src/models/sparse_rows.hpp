@@ -2,6 +2,7 @@
 
 #include <sundials/sundials_types.h>
 
+#include <algorithm>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -29,6 +30,7 @@ struct SparseRows {
   }
 
   std::size_t order() const { return starts.size() - 1; }
+  bool has_empty_row() const { return std::adjacent_find(starts.begin(), starts.end()) != starts.end(); }
 
   double row_times(std::size_t row, const double* x) const {
     double sum = 0;

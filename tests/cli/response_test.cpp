@@ -109,6 +109,15 @@ TEST_F(Response, PeaksLieBetweenTheSamples) {
   EXPECT_NEAR(peaks()[0][1] / overshoot, 1, 1e-6);
 }
 
+// The load stops when the mass has swung to twice its static place, and the acceleration then doubles.
+TEST_F(Response, APeakMayFollowAJumpOfTheLoad) {
+  write_oscillator(pi * pi);
+  write("step", "0,1\n1,1\n");
+  run(vibrate + "--ground-motion step --until 1.5 --response acceleration --peaks peaks");
+  EXPECT_NEAR(peaks()[0][1], 2, 1e-7);
+  EXPECT_NEAR(peaks()[0][2], 1, 1e-3);
+}
+
 TEST_F(Response, FreeMotionAndRowsBetweenSteps) {
   write_oscillator(4);
   write("u", "1\n");

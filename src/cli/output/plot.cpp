@@ -134,9 +134,18 @@ std::string draw_curves(const Panel& panel) {
   return command + '\n' + data;
 }
 
-std::string draw_panel(const Panel& panel, int top, int total_height) {
+/// In pixels. A label that is longer still is cut off.
+double room_for_keys(const std::vector<Panel>& panels) {
+  constexpr double sample = 50, letter = 8.5;
+  std::size_t longest = 0;
+  for (const Panel& panel : panels) {
+    for (const Curve& curve : panel.curves) longest = std::max(longest, curve.label.size());
+  }
+  return std::clamp(sample + letter * static_cast<double>(longest), 170.0, width / 3.0);
+}
+
+std::string draw_panel(const Panel& panel, double right, int top, int total_height) {
   constexpr double left = 115;
-  constexpr double right = width - 170;
   const double upper = total_height - top - 20;
   const double lower = total_height - top - panel.height + 60;
   Range x = range_of(panel.curves, &Point::x);
@@ -175,7 +184,7 @@ void write_plot(const std::string& path, const std::vector<Panel>& panels) {
   script += "set grid linetype 1 linecolor '#e4e4e4'\nset tics nomirror\nset format '%g'\nset multiplot\n";
   int top = 0;
   for (const Panel& panel : panels) {
-    script += draw_panel(panel, top, height);
+    script += draw_panel(panel, width - room_for_keys(panels), top, height);
     top += panel.height;
   }
   const std::string picture = run_gnuplot(script + "unset multiplot\n");

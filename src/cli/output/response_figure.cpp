@@ -71,7 +71,7 @@ std::vector<Panel> ResponseFigure::panels(const std::vector<models::Load>& loads
     for (const std::size_t i : chosen)
       panel.curves.push_back({title_of(columns_[first + i]), curves_[first + i].points()});
   }
-  if (chosen.size() < dofs_) panels[0].key_title = fmt::format("largest of {}", dofs_);
+  if (chosen.size() < dofs_) panels[0].key_title = fmt::format("top {} of {}", chosen.size(), dofs_);
   for (const models::Load& load : loads) panels.push_back(record_panel(load, start_, end_));
   return panels;
 }
