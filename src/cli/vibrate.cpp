@@ -172,7 +172,6 @@ class VibrateRun {
     const RunState state = [&](Archive& archive) { transfer(archive, motion); };
     bool begun = console_.resume(state);
     if (!begun && row_times_.time() == settings_.start) row_times_.advance();
-    if (!begun && row_times_.done()) begin(motion);
     // A row between steps costs a step and a factorisation of its own, so steps end on the rows if they may.
     const bool stop_at_rows = row_times_.interval() >= settings_.step;
     while (!row_times_.done()) {

@@ -165,11 +165,11 @@ std::vector<std::size_t> PeakFinder::suspects() const {
 }
 
 void PeakFinder::search(const Moment& from, double to, const std::vector<std::size_t>& suspects, int depth) {
-  constexpr int deepest =
-      2;  // Shorter parts would show the errors of the state, which ring in the fastest modes.
-  constexpr double resolution = 1e-6;  // Beside the largest peak. The error is a small part of the roughness.
-  constexpr double sliver =
-      1e4 * std::numeric_limits<double>::epsilon();  // Its parts would not move the time.
+  // Shorter parts would show the errors of the state, which ring in the fastest modes.
+  constexpr int deepest = 2;
+  constexpr double resolution = 3e-7;  // Of a peak, beside the largest of its kind.
+  // The parts of less would not move the time.
+  constexpr double sliver = 1e4 * std::numeric_limits<double>::epsilon();
   const double length = to - from.time;
   if (suspects.empty() || depth > deepest || length <= sliver * std::abs(to)) return;
 
