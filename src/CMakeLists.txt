@@ -59,6 +59,7 @@ endif()
 target_link_libraries(obrechkoff_static PRIVATE ${obrechkoff_cxx_runtime})
 
 if(OBRECHKOFF_BUILD_PROGRAM)
+  set(CMAKE_UNITY_BUILD ON)  # Their files are short, and their headers long.
   add_subdirectory(formats)
   add_subdirectory(models)
   add_subdirectory(cli)

@@ -104,7 +104,7 @@ Workload with_ritz_reference(Workload workload) {
     if (change < settled * peak) {
       std::cerr << "The reference has " << std::min(size, workload.size())
                 << " Ritz vectors, and half as many differ by " << scientific(change / peak)
-                << "; omega_1 = " << basis.modes().lowest_frequency() << '\n';
+                << "; omega_1 = " << basis.modes().frequency(0) << '\n';
       workload.reference = std::move(history);
       workload.scale = workload.atol_ratio = peak;
       return workload;

@@ -10,7 +10,6 @@ namespace obrechkoff::formats::detail {
 namespace {
 
 using namespace body_columns;
-constexpr auto npos = std::string_view::npos;
 
 struct Spelling {
   std::string_view title;

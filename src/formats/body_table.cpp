@@ -33,7 +33,7 @@ std::vector<Line> join_quoted_breaks(std::span<const Line> lines) {
          next < std::min(lines.size(), i + 1 + most_breaks) && opens_quote(row.text); ++next) {
       const std::string_view rest = lines[next].text;
       const std::size_t quote = rest.find('"');
-      if (quote == std::string_view::npos) continue;
+      if (quote == npos) continue;
       if (!contains(",;\t ", rest.substr(quote + 1, 1))) break;
       row.text = {row.text.data(), rest.data() + rest.size()};
       i = next;
@@ -44,9 +44,9 @@ std::vector<Line> join_quoted_breaks(std::span<const Line> lines) {
 
 std::string read_name(std::string_view field) {
   std::string result(field);
-  for (std::size_t at = 0; (at = result.find("\r\n", at)) != std::string::npos;) result.erase(at, 1);
+  for (std::size_t at = 0; (at = result.find("\r\n", at)) != npos;) result.erase(at, 1);
   result = trim(printable(result));
-  for (std::size_t at = 0; (at = result.find("\"\"", at)) != std::string::npos; ++at) result.erase(at, 1);
+  for (std::size_t at = 0; (at = result.find("\"\"", at)) != npos; ++at) result.erase(at, 1);
   return result;
 }
 
@@ -99,7 +99,7 @@ class TableReader {
       if (unit.empty()) continue;
       if (carries_unit(unit) && !unit.starts_with("10^")) return rows;  // a body, which will be refused
       any = true;
-      if (unit.find_first_not_of("-=") != std::string_view::npos)
+      if (unit.find_first_not_of("-=") != npos)
         header_.unit[column] = column_unit(unit).empty() ? printable(unit) : column_unit(unit);
     }
     if (!any && !header_.gives_states()) return rows;  // a central body

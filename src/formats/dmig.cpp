@@ -76,8 +76,7 @@ Label read_label(const Text& text, const Line& grid, const Line& component) {
 /// Nastran may leave out the letter of any exponent: 1.5-3.
 double read_real(const Line& field, NumberReader& numbers) {
   const std::size_t sign = field.text.find_first_of("+-", 1);
-  if (sign == std::string_view::npos || parse_number(field.text))
-    return numbers.read(field.number, field.text, "the value");
+  if (sign == npos || parse_number(field.text)) return numbers.read(field.number, field.text, "the value");
   const std::string spelt = fmt::format("{}e{}", field.text.substr(0, sign), field.text.substr(sign));
   return numbers.read(field.number, parse_number(spelt) ? std::string_view(spelt) : field.text, "the value");
 }

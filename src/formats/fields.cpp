@@ -8,8 +8,6 @@
 namespace obrechkoff::formats {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 struct Brackets {
   std::string_view open;
   std::string_view close;

@@ -15,8 +15,6 @@
 namespace obrechkoff::formats::detail {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 /// A descriptor such as (16I5) or (1P,4D20.12).
 struct Format {
   std::size_t per_line = 1;

@@ -10,7 +10,6 @@
 namespace obrechkoff::formats::detail {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr double km = 1e3;
 
 /// GM in km^3/s^2 by the number of the Sun, a planet or its barycentre, whose table may lack it. From NAIF's

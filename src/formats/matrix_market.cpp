@@ -43,11 +43,11 @@ class Reader {
   Reader(const Text& text, Banner banner, std::span<const Line> lines)
       : text_(text),
         banner_(banner),
-        commas_(lines.front().text.find(',') != std::string_view::npos),
+        commas_(lines.front().text.find(',') != npos),
         index_count_(banner.is_vector ? 1 : 2),
         sizes_(split(lines.front(), index_count_ + (banner.is_array ? 0 : 1), "the size line")),
         builder_(text, banner.symmetry, lines.front().number, sizes_[0], banner.is_vector ? "1" : sizes_[1]),
-        numbers_(text, lines.front().text.find(';') != std::string_view::npos),
+        numbers_(text, lines.front().text.find(';') != npos),
         size_line_(lines.front().number),
         rows_(lines.subspan(1)) {}
 

@@ -13,7 +13,6 @@ namespace {
 
 constexpr std::string_view digits = "0123456789";
 constexpr std::string_view minus_sign = "\u2212";
-constexpr auto npos = std::string_view::npos;
 
 bool all_digits(std::string_view text) { return text.find_first_not_of(digits) == npos; }
 

@@ -11,8 +11,6 @@
 namespace obrechkoff::formats::detail {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 /// The number that follows `key` and an equals sign.
 std::string_view value_after(std::string_view line, std::string_view key) {
   line.remove_prefix(lower_case(line).find(key) + key.size());

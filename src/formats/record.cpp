@@ -28,7 +28,7 @@ std::size_t first_value_length(std::string_view word) {
 bool runs_together(std::string_view word) {
   const std::string_view first = word.substr(0, first_value_length(word));
   return first.size() < word.size() && contains(first, ".") &&
-         word.find_first_not_of("0123456789.+-eEdD") == std::string_view::npos;
+         word.find_first_not_of("0123456789.+-eEdD") == npos;
 }
 
 /// A damaged row must count as data, so that it is refused; "1940 El Centro" must not.
@@ -43,8 +43,7 @@ bool is_data(const Line& line) {
 /// A line just above the data that holds a number may be a damaged sample.
 void check_last_title(const Text& text, const Line& title, const Line& first) {
   const Fields words = split_words(title.text, true);
-  const bool is_pair =
-      title.text.find_first_of(":=") != std::string_view::npos && leading_number(trim(title.text)).empty();
+  const bool is_pair = title.text.find_first_of(":=") != npos && leading_number(trim(title.text)).empty();
   if (title.number + 1 != first.number || is_pair || std::none_of(words.begin(), words.end(), parse_number))
     return;
   const Fields fields = split_row(title.text, separator_of(first.text));
@@ -83,7 +82,7 @@ void take_count_and_interval(const Text& text, std::span<const Line>& rows, deta
   if (sizes.size() != 2 || next.empty()) return;
   const bool continues = next.size() == 2 && !(parse_number(next[0]) <= parse_number(sizes[0]));
   const auto is_count = [](std::string_view field) {
-    return field.find_first_not_of("0123456789") == std::string_view::npos && parse_number(field) >= 2;
+    return field.find_first_not_of("0123456789") == npos && parse_number(field) >= 2;
   };
   if (!is_count(sizes[0])) std::swap(sizes[0], sizes[1]);
   const double interval = parse_number(sizes[1]).value_or(0);
@@ -162,7 +161,7 @@ std::span<const Line> detail::before_end_marker(std::span<const Line> rows) {
   const std::string last = lower_case(rows.back().text);
   const std::size_t word = last.find_first_not_of(" \t\"*-=_/<[(.");
   const bool marks_end =
-      word != std::string::npos && (last.compare(word, 3, "end") == 0 || last.compare(word, 3, "eof") == 0);
+      word != npos && (last.compare(word, 3, "end") == 0 || last.compare(word, 3, "eof") == 0);
   return rows.first(rows.size() - (marks_end ? 1 : 0));
 }
 

@@ -13,8 +13,6 @@
 namespace obrechkoff::formats::detail {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 /// "0,25" is one value or two. Given an interval it is one, unless the file also makes sense as two columns.
 bool is_one_column_with_commas(const Text& text, std::span<const Line> rows) {
   bool increases = true;

@@ -14,8 +14,6 @@
 namespace obrechkoff::formats::detail {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
-
 // In lower case, without blanks and underscores.
 constexpr std::string_view interval_keys =
     " dt delta deltat timestep timeincrement timeinterval interval sampleinterval samplinginterval "

@@ -18,9 +18,7 @@ namespace obrechkoff::formats {
 namespace {
 
 /// Padding leaves a few zero bytes in text. A long run of them is a binary file or a failed copy.
-bool has_run_of_zeros(std::string_view bytes) {
-  return bytes.find(std::string(64, '\0')) != std::string_view::npos;
-}
+bool has_run_of_zeros(std::string_view bytes) { return bytes.find(std::string(64, '\0')) != npos; }
 
 /// A failed spreadsheet cell starts like a comment, but skipping it would drop a sample.
 bool is_spreadsheet_error(std::string_view text) {
@@ -124,7 +122,7 @@ void Text::add_line(Line line) {
   if (has_too_many_fields(line.text))
     fail(line.number, fmt::format("the line has over {} fields, which is the limit", limits::fields_in_line));
   const std::string_view text = trim(line.text);
-  if (text.find_first_not_of(" \t,;\"") == std::string_view::npos) return;
+  if (text.find_first_not_of(" \t,;\"") == npos) return;
   // A spreadsheet quotes a comment that holds its separator.
   const std::string_view bare = text.substr(text.starts_with("\"# ") || text.starts_with("\"%") ? 1 : 0);
   if (is_comment(bare)) {

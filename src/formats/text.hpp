@@ -10,6 +10,8 @@
 
 namespace obrechkoff::formats {
 
+inline constexpr std::size_t npos = std::string_view::npos;
+
 using Warn = std::function<void(const std::string&)>;
 
 struct ReadOptions {

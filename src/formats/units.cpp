@@ -77,8 +77,7 @@ double take_multiple(std::string_view& text) {
 std::string letters_of(std::string_view text) {
   std::string letters(text);
   for (const std::string_view noise : {"per", "\u207b", "\u00b9", "\u00b2", "\u00b3", "\u00b7", "\u2212"}) {
-    for (std::size_t at = 0; (at = letters.find(noise)) != std::string::npos;)
-      letters.erase(at, noise.size());
+    for (std::size_t at = 0; (at = letters.find(noise)) != npos;) letters.erase(at, noise.size());
   }
   std::erase_if(letters, [](unsigned char c) { return c < 0x80 && (c < 'a' || c > 'z'); });
   return letters;

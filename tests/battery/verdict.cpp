@@ -16,7 +16,7 @@ constexpr double multiple = 200;
 // Of the amplitude. However loose the tolerance, a y that is further off is plainly wrong.
 constexpr double max_allowance = 0.05;
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double double_epsilon = std::numeric_limits<double>::epsilon();
 constexpr double root_ulps = 8;  // A root is returned a few rounding errors late.
 // Rounding is a true cause once its errors, summed over the steps, could reach the tolerance.
 constexpr double rounding_reach = multiple;
@@ -27,7 +27,9 @@ constexpr std::array<std::pair<Cause, const char*>, 3> key_words{
     {{sticking, "stick"}, {rounding, "rounding"}, {stiffness, "stiff"}}};
 
 // The relative error that one rounding of t or of y can make.
-double rounding_floor(const Problem& p) { return epsilon * ((p.epoch + p.span) * p.fastest + p.origin); }
+double rounding_floor(const Problem& p) {
+  return double_epsilon * ((p.epoch + p.span) * p.fastest + p.origin);
+}
 
 bool true_cause(Cause cause, const Trial& trial, const Method& method, const Result& result) {
   if ((trial.family->causes & cause) == 0) return false;
@@ -58,7 +60,7 @@ void compare_roots(Verdict& worst, const Trial& trial, const Result& result, dou
   const std::vector<Real>& right = trial.solution.roots;
   for (std::size_t k = 0; k < std::max(right.size(), result.roots.size()); ++k) {
     const double growth = right.empty() ? 1 : trial.sensitivity.roots[std::min(k, right.size() - 1)];
-    const double allowed = allowance * growth / p.pace + root_ulps * epsilon * (p.epoch + p.span);
+    const double allowed = allowance * growth / p.pace + root_ulps * double_epsilon * (p.epoch + p.span);
     // A root that only one side has is excused just at the end, where it may have slipped beyond.
     if (k >= right.size()) {
       note(worst, "an extra root", result.roots[k], result.reached - result.roots[k], allowed);

@@ -13,8 +13,8 @@ namespace {
 using testing::HasSubstr;
 
 const std::string planets = "orbit examples/outer_solar_system.csv --G 2.95912208286e-4 --every 500";
-const std::string orbit = planets + " --until 1e6";
-const std::string vibrate =
+const std::string long_orbit = planets + " --until 1e6";
+const std::string tremor =
     "vibrate --stiffness examples/building_stiffness.mtx --mass examples/building_mass.mtx --rayleigh 0.2 "
     "0.002 "
     "--ground-motion examples/tremor.csv --dofs 1,10";
@@ -67,7 +67,7 @@ class Checkpoint : public Program {
 TEST_F(Checkpoint, AKilledOrbitEndsWithTheSameBytes) {
   for (const char* method :
        {"", " --step 100", " --method collocation", " --method collocation --step 200"}) {
-    const Outcome unbroken = run(orbit + method), resumed = survive_kills(orbit + method);
+    const Outcome unbroken = run(long_orbit + method), resumed = survive_kills(long_orbit + method);
     EXPECT_TRUE(resumed.out == unbroken.out) << method;
     for (const char* label : {"steps", "force calls", "energy error"})
       EXPECT_EQ(resumed.figure(label), unbroken.figure(label)) << label;
@@ -77,7 +77,7 @@ TEST_F(Checkpoint, AKilledOrbitEndsWithTheSameBytes) {
 TEST_F(Checkpoint, AKilledVibrationEndsWithTheSameRows) {
   if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
   for (const char* steps : {" --until 60", " --until 30 --step 0.007 --every 0.005"}) {
-    const Outcome unbroken = run(vibrate + steps), resumed = survive_kills(vibrate + steps);
+    const Outcome unbroken = run(tremor + steps), resumed = survive_kills(tremor + steps);
     expect_close(resumed, unbroken, 1e-12);
     EXPECT_EQ(resumed.figure("steps"), unbroken.figure("steps"));
     EXPECT_EQ(resumed.figure("u10 = "), unbroken.figure("u10 = "));
@@ -102,7 +102,7 @@ TEST_F(Checkpoint, CollisionsAndTheirLogSurviveKills) {
 
 TEST_F(Checkpoint, ResponsesAndPeaksSurviveKills) {
   if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
-  const std::string command = vibrate + " --until 40 --response velocity,absolute-acceleration --peaks peaks";
+  const std::string command = tremor + " --until 40 --response velocity,absolute-acceleration --peaks peaks";
   const auto peaks = [this] { return Outcome{0, contents_of(path("peaks")), ""}; };
   const Outcome unbroken = run(command), unbroken_peaks = peaks();
   std::filesystem::remove(path("peaks"));
@@ -111,21 +111,21 @@ TEST_F(Checkpoint, ResponsesAndPeaksSurviveKills) {
 }
 
 TEST_F(Checkpoint, ThePartsOnStandardOutputJoinUp) {
-  const Outcome first = stop(orbit, SIGTERM), second = stop(orbit + " --resume saved", SIGINT);
+  const Outcome first = stop(long_orbit, SIGTERM), second = stop(long_orbit + " --resume saved", SIGINT);
   EXPECT_THAT(first.err, HasSubstr("go on with --resume saved"));
-  const std::string rest = run(orbit + " --resume saved").out;
-  EXPECT_TRUE(first.out + second.out + rest == run(orbit).out);
+  const std::string rest = run(long_orbit + " --resume saved").out;
+  EXPECT_TRUE(first.out + second.out + rest == run(long_orbit).out);
 }
 
 TEST_F(Checkpoint, AFileThatStandardOutputAppendsToIsCutBack) {
-  stop(orbit + " >rows.csv", SIGKILL);
+  stop(long_orbit + " >rows.csv", SIGKILL);
   std::ofstream(path("rows.csv"), std::ios::app) << "half a row";
-  run(orbit + " --resume saved >>rows.csv");
-  EXPECT_TRUE(contents_of(path("rows.csv")) == run(orbit).out);
+  run(long_orbit + " --resume saved >>rows.csv");
+  EXPECT_TRUE(contents_of(path("rows.csv")) == run(long_orbit).out);
 }
 
 TEST_F(Checkpoint, ThePlotShowsTheWholeRun) {
-  const std::string plotted = orbit + " --plot orbit.svg";
+  const std::string plotted = long_orbit + " --plot orbit.svg";
   if (attempt(plotted).status != 0) GTEST_SKIP() << "no gnuplot";
   const std::string unbroken = contents_of(path("orbit.svg"));
   std::filesystem::remove(path("orbit.svg"));
@@ -135,42 +135,43 @@ TEST_F(Checkpoint, ThePlotShowsTheWholeRun) {
 }
 
 TEST_F(Checkpoint, AFinishedRunResumesToNothingMore) {
-  run(orbit + " --output rows.csv --checkpoint saved");
+  run(long_orbit + " --output rows.csv --checkpoint saved");
   const std::string rows = contents_of(path("rows.csv"));
-  run(orbit + " --output rows.csv --resume saved --checkpoint saved");
+  run(long_orbit + " --output rows.csv --resume saved --checkpoint saved");
   EXPECT_TRUE(contents_of(path("rows.csv")) == rows);
-  EXPECT_THAT(run(orbit + " --output other.csv --resume saved").err,
+  EXPECT_THAT(run(long_orbit + " --output other.csv --resume saved").err,
               HasSubstr("will only hold the rows that follow"));
   EXPECT_FALSE(std::filesystem::exists(path("saved.partial")));
 }
 
 TEST_F(Checkpoint, WhatDoesNotFitIsRefused) {
-  run(orbit + " --checkpoint saved");
+  run(long_orbit + " --checkpoint saved");
   const std::string saved = contents_of(path("saved"));
   write("cut", saved.substr(0, saved.size() / 2));
   write("damaged", std::string(saved).replace(500, 4, "????"));
   write("newer", with_word(saved, 1, 2));
-  expect_bad_input(orbit, {{"--resume absent", "absent: cannot be read"},
-                           {"--resume .", "cannot be read"},
-                           {"--resume cut", "cut: the checkpoint is truncated"},
-                           {"--resume damaged", "checksum"},
-                           {"--resume newer", "newer than this release"},
-                           {"--resume examples/tremor.csv", "not a checkpoint"},
-                           {"--resume saved --tol 1e-9", "differs in --tol"},
-                           {"--resume saved --method collocation", "differs in --method"},
-                           {"--resume saved", "old.csv does not begin with"},
-                           {"--resume old.csv", "is an input"},
-                           {"--checkpoint old.csv", "name the same file"},
-                           {"--checkpoint examples/outer_solar_system.csv", "is an input"},
-                           {"--checkpoint absent/saved", "cannot be written"},
-                           {"--checkpoint .", "no regular file"},
-                           {"--checkpoint-every 1", "--checkpoint"}});
+  expect_bad_input(long_orbit, {{"--resume absent", "absent: cannot be read"},
+                                {"--resume .", "cannot be read"},
+                                {"--resume cut", "cut: the checkpoint is truncated"},
+                                {"--resume damaged", "checksum"},
+                                {"--resume newer", "newer than this release"},
+                                {"--resume examples/tremor.csv", "not a checkpoint"},
+                                {"--resume saved --tol 1e-9", "differs in --tol"},
+                                {"--resume saved --method collocation", "differs in --method"},
+                                {"--resume saved", "old.csv does not begin with"},
+                                {"--resume old.csv", "is an input"},
+                                {"--checkpoint old.csv", "name the same file"},
+                                {"--checkpoint examples/outer_solar_system.csv", "is an input"},
+                                {"--checkpoint absent/saved", "cannot be written"},
+                                {"--checkpoint .", "no regular file"},
+                                {"--checkpoint-every 1", "--checkpoint"}});
   EXPECT_TRUE(contents_of(path("saved")) == saved);
 }
 
 TEST_F(Checkpoint, OneThatCannotBeWrittenLeavesTheLastAndTheRun) {
   write("saved", "the last checkpoint");
-  const Outcome outcome = run(orbit + " --quiet --output /dev/null --checkpoint saved", "ulimit -f 1 &&");
+  const Outcome outcome =
+      run(long_orbit + " --quiet --output /dev/null --checkpoint saved", "ulimit -f 1 &&");
   EXPECT_THAT(outcome.err, HasSubstr("the last checkpoint stands"));
   EXPECT_EQ(contents_of(path("saved")), "the last checkpoint");
 }
@@ -178,8 +179,8 @@ TEST_F(Checkpoint, OneThatCannotBeWrittenLeavesTheLastAndTheRun) {
 // These files must never be written anew. Each is of a run that was stopped early.
 TEST_F(Checkpoint, ThoseOfVersion1Open) {
   for (const auto& [command, name] : {std::pair(planets + " --until 300000", "orbit.checkpoint"),
-                                      std::pair(vibrate, "vibrate.checkpoint")}) {
-    if (command == vibrate && !OBRECHKOFF_HAVE_KLU) continue;
+                                      std::pair(tremor, "vibrate.checkpoint")}) {
+    if (command == tremor && !OBRECHKOFF_HAVE_KLU) continue;
     Outcome rest = run(command + " --resume '" OBRECHKOFF_STORED + name + "'"), unbroken = run(command);
     rest.out.insert(0, "header\n");
     std::size_t first = unbroken.out.size() - 1;

@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <numbers>
 
 #include "cli/program.hpp"
 
@@ -12,7 +11,6 @@ namespace {
 using testing::HasSubstr;
 using testing::Not;
 
-constexpr double pi = std::numbers::pi;
 constexpr double gravity = 4 * pi * pi;
 const std::string header = "name,mass,x,y,z,vx,vy,vz\n";
 const std::string orbit = fmt::format("orbit bodies --G {} ", gravity);

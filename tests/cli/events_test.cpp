@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <numbers>
 
 #include "cli/program.hpp"
 
@@ -15,8 +14,7 @@ using testing::Not;
 using testing::Pointwise;
 using testing::StartsWith;
 
-constexpr double pi = std::numbers::pi;
-const std::string header = "name,mass,radius,x,y,z,vx,vy,vz\n";
+const std::string sphere_header = "name,mass,radius,x,y,z,vx,vy,vz\n";
 
 /// From rest at the distance 1 to the distance r, where G (m1 + m2) = 1.
 double time_of_fall(double r) { return (std::sqrt(r * (1 - r)) + std::acos(std::sqrt(r))) / std::sqrt(2.0); }
@@ -30,7 +28,7 @@ class Events : public Program, public testing::WithParamInterface<std::string> {
 };
 
 TEST_P(Events, AMergerKeepsMassAndMomentum) {
-  write("bodies", header + "light,0.25,0.03,1,0,0,0,0.5,0.25\nheavy,0.75,0.04,0,0,0,0,0.5,0.25\n");
+  write("bodies", sphere_header + "light,0.25,0.03,1,0,0,0,0.5,0.25\nheavy,0.75,0.04,0,0,0,0,0.5,0.25\n");
   for (const double end : {3.0, -3.0}) {
     const Outcome outcome = orbit(fmt::format("--until {} --collisions --events log", end));
     ASSERT_EQ(outcome.table().size(), 3U);
@@ -50,7 +48,7 @@ TEST_P(Events, AParticleThatGrazesIsRemovedAndOneThatMissesIsNot) {
   const auto particle = [](const char* name, double q) {
     return fmt::format("{},0,0,1,0,0,0,{},0\n", name, std::sqrt(2 * q / (1 + q)));
   };
-  write("bodies", header + particle("hit", 0.1 - 1e-8) + "sun,1,0.1,0,0,0,0,0,0\n" +
+  write("bodies", sphere_header + particle("hit", 0.1 - 1e-8) + "sun,1,0.1,0,0,0,0,0,0\n" +
                       particle("miss", 0.1 + 1e-8) + "inside,0,0,0.05,0,0,0,0,0\n");
   for (const char* steps : {"", " --step 0.004"}) {
     const Outcome outcome = orbit(std::string("--until 2 --collisions --events log --approach 0.2") + steps);
@@ -66,7 +64,7 @@ TEST_P(Events, AParticleThatGrazesIsRemovedAndOneThatMissesIsNot) {
 }
 
 TEST_P(Events, ABodyThatHasGrownTakesInItsNeighbour) {
-  write("bodies", header + "a,2,1,0,0,0,0,0,0\nb,1,1,0.3,0,0,0,3,0\nc,1,0.01,0.1,1.2,0,0,0,4\n");
+  write("bodies", sphere_header + "a,2,1,0,0,0,0,0,0\nb,1,1,0.3,0,0,0,3,0\nc,1,0.01,0.1,1.2,0,0,0,4\n");
   const Outcome outcome = orbit("--until 1 --collisions");
   ASSERT_EQ(outcome.table().size(), 4U);
   EXPECT_THAT(outcome.table()[3], Pointwise(DoubleNear(1e-13), {1.0, 0.0, 0.1, 1.05, 1.0, 0.0, 0.75, 1.0}));
@@ -74,7 +72,7 @@ TEST_P(Events, ABodyThatHasGrownTakesInItsNeighbour) {
 
 // On a parabola along a line, r^(3/2) grows by 3 / sqrt(2) in unit time.
 TEST_P(Events, EscapesAreLoggedAndACircleIsNoApproach) {
-  write("bodies", header + "sun,1,0,5,0,0,1,0,0\nfast,0,0,5,2,0,1,1,0\nround,0,0,6,0,0,1,1,0\n");
+  write("bodies", sphere_header + "sun,1,0,5,0,0,1,0,0\nfast,0,0,5,2,0,1,1,0\nround,0,0,6,0,0,1,1,0\n");
   const Outcome outcome = orbit("--until 30 --events log --escape 8 --approach 1.5");
   ASSERT_EQ(log().table().size(), 1U) << log().out;
   EXPECT_THAT(log().out, HasSubstr(",escape,fast,,"));

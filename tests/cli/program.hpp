@@ -7,12 +7,15 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <numbers>
 #include <string>
 #include <vector>
 
 #include "support/files.hpp"
 
 namespace obrechkoff::cli {
+
+inline constexpr double pi = std::numbers::pi;
 
 struct Outcome {
   int status = 0;  ///< minus the signal, if one ended the program

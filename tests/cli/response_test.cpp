@@ -1,5 +1,4 @@
 // What `vibrate` gives beyond displacements, and the inputs that finite-element programs export.
-#include <numbers>
 
 #include "cli/vibrate_fixture.hpp"
 
@@ -10,7 +9,6 @@ using testing::HasSubstr;
 using testing::Not;
 using testing::StartsWith;
 
-constexpr double pi = std::numbers::pi;
 const std::string everything =
     " --response displacement,velocity,acceleration,absolute-acceleration --peaks peaks ";
 

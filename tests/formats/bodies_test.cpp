@@ -16,7 +16,7 @@ using testing::Pointwise;
 
 constexpr double pi = std::numbers::pi;
 constexpr double au = 149597870.7;
-const std::string header = "name,mass,x,y,z,vx,vy,vz\n";
+const std::string state_header = "name,mass,x,y,z,vx,vy,vz\n";
 
 std::vector<Body> read_bodies(const Text& text) { return join_bodies({read_body_file(text)}).bodies; }
 std::vector<Body> bodies_of(const std::string& bytes, const std::string& encoding = "") {
@@ -39,7 +39,7 @@ TEST(Bodies, SavedFormsGiveTheSameValues) {
   const std::vector<Body> expected{{"A", 1.5, {0, -2, 3e-3}, {4, 5.25, 6}},
                                    {"B", 0, {1e3, 0, 0}, {0, 0, -1}}};
   for (const auto& [form, bytes] :
-       saved_table_forms(header + "A,1.5,0,-2,3e-3,4,5.25,6\nB,0,1e+3,0,0,0,0,-1\n")) {
+       saved_table_forms(state_header + "A,1.5,0,-2,3e-3,4,5.25,6\nB,0,1e+3,0,0,0,0,-1\n")) {
     EXPECT_EQ(bodies_of(bytes), expected) << form;
   }
 }
@@ -54,7 +54,7 @@ TEST(Bodies, ColumnsComeInAnyOrderAndSomeAreOptional) {
 
 TEST(Bodies, NamesSurviveQuotesAndCodePages) {
   const auto name = [](const std::string& field, const std::string& encoding = "") {
-    return bodies_of(header + field + ",1,0,0,0,0,0,0\n", encoding)[0].name;
+    return bodies_of(state_header + field + ",1,0,0,0,0,0,0\n", encoding)[0].name;
   };
   EXPECT_EQ(name("\"Halley, \"\"1P\"\"\""), "Halley, \"1P\"");
   EXPECT_EQ(name("Comet #5"), "Comet #5");
@@ -66,18 +66,18 @@ TEST(Bodies, NamesSurviveQuotesAndCodePages) {
 
 TEST(Bodies, AssumptionsAreStated) {
   const auto warnings = [](const std::string& bytes) { return warnings_of(read_bodies, bytes); };
-  EXPECT_EQ(warnings(header + "A,1,0,0,0,0,0,0\n"), "");
-  EXPECT_THAT(warnings(header + "\xe9,1,0,0,0,0,0,0\n"), HasSubstr("f:2: this is not UTF-8"));
+  EXPECT_EQ(warnings(state_header + "A,1,0,0,0,0,0,0\n"), "");
+  EXPECT_THAT(warnings(state_header + "\xe9,1,0,0,0,0,0,0\n"), HasSubstr("f:2: this is not UTF-8"));
   EXPECT_THAT(warnings("m,x,y,zz,vx,vy\n1,0,0,0,0,0\n"), HasSubstr("not used: 'zz'"));
   EXPECT_THAT(warnings("m,x,y,z,vx,vy\n1,0,0,0,0,0\n"), HasSubstr("no column 'vz'"));
-  EXPECT_THAT(warnings(header + "A,0,0,0,0,0,0,0\nA,0,0,0,0,1,0,0\n"), HasSubstr("f:3: the name 'A'"));
-  EXPECT_THAT(warnings("B,1,1,0,0,0,0,0\n" + header + "A,1,0,0,0,0,0,0\n"), HasSubstr("f:1: this row"));
+  EXPECT_THAT(warnings(state_header + "A,0,0,0,0,0,0,0\nA,0,0,0,0,1,0,0\n"), HasSubstr("f:3: the name 'A'"));
+  EXPECT_THAT(warnings("B,1,1,0,0,0,0,0\n" + state_header + "A,1,0,0,0,0,0,0\n"), HasSubstr("f:1: this row"));
 }
 
 TEST(Bodies, FaultsNameTheirLine) {
-  const std::string sun = header + "Sun,1,0,0,0,0,0,0\n";
+  const std::string sun = state_header + "Sun,1,0,0,0,0,0,0\n";
   expect_refusals(read_bodies,
-                  {{header, "f:1: no bodies"},
+                  {{state_header, "f:1: no bodies"},
                    {"A,1,0,0,0,0,0,0\n", "no line names the columns"},
                    {"title\nname,mass,x,y,vx\n", "f:2: the header has no column 'vy'"},
                    {"m,mass,x,y,vx,vy\n", "two columns for 'mass'"},
@@ -208,7 +208,7 @@ TEST(Elements, AreReadFromTables) {
       EXPECT_THAT(planet.velocity, Pointwise(DoubleNear(1e-14), {0.0, 0.0, std::sqrt(6.0)})) << form;
     }
   }
-  const Body comet = joined({header + "S,2,5,0,0,0,0,1\n", "q,e,f\n1,1,90\n"}).bodies.at(1);
+  const Body comet = joined({state_header + "S,2,5,0,0,0,0,1\n", "q,e,f\n1,1,90\n"}).bodies.at(1);
   EXPECT_THAT(comet.position, Pointwise(DoubleNear(1e-14), {5, 2, 0}));
   EXPECT_THAT(comet.velocity, Pointwise(DoubleNear(1e-14), {-1, 1, 1}));
   const std::string star = "m,a,e,f\n1,0,0,0\n";

@@ -54,7 +54,7 @@ class ShakenSolid {
     solid_.record = record.values = ground;
     for (std::size_t k = 0; k < ground.size(); ++k) record.times.push_back(static_cast<double>(k) * interval);
     const ModalSolution modes(entries_of(solid_.stiffness), entries_of(solid_.mass));
-    lowest_frequency = modes.lowest_frequency();
+    lowest_frequency = modes.frequency(0);
     exact_ = modes.response(solid_.mass.scaled(-1).times(solid_.direction), record, {solid_.a0, solid_.a1});
   }
 
