@@ -12,6 +12,7 @@ endif()
 if(OBRECHKOFF_HAVE_KLU)
   obrechkoff_add_example(membrane SOURCES membrane.cpp ARGS 16)
 endif()
+obrechkoff_add_example(variations SOURCES variations.cpp)
 add_subdirectory(paper)
 
 obrechkoff_add_example(kepler_ported SOURCES porting/kepler_ported.c)

@@ -10,6 +10,7 @@
 #include <obrechkoff/error.hpp>
 #include <obrechkoff/math.hpp>
 #include <obrechkoff/options.hpp>
+#include <obrechkoff/variations.hpp>
 #include <ostream>
 #include <span>
 #include <type_traits>

@@ -7,6 +7,7 @@
 
 #include <obrechkoff/detail/binding/sundials_model.hpp>
 #include <obrechkoff/math.hpp>
+#include <obrechkoff/variations.hpp>
 #include <utility>
 
 namespace obrechkoff {

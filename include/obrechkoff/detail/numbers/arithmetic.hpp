@@ -15,7 +15,7 @@ concept ConstantFor = std::is_arithmetic_v<U> || std::is_convertible_v<const U&,
 // The base of a number type S over the plain type Real. S provides
 //   add, subtract, multiply, divide   in place, by an S or a Real
 //   value()                           the plain value
-//   map(function, slope)              function(x), given the function of a Real and its derivative
+//   map(function, slope)              function(x), given the function and its derivative
 //   power(x, p), angle(y, x), length(x, y), choose(a, b, if_less, otherwise)
 // The functions are hidden friends, so only argument-dependent lookup sees them. Those of one argument take
 // the base class: an overload for S itself, where S knows a better way, is then the closer match.
@@ -93,7 +93,7 @@ class Scalar {
   // A function, and its derivative at x.
 #define OBRECHKOFF_FUNCTION(name, slope)                                                         \
   friend S name(const Scalar& argument) {                                                        \
-    return argument.self().map([](const Real& x) -> Real { return name(x); },                    \
+    return argument.self().map([]<class X>(const X& x) -> X { return name(x); },                 \
                                []<class X>([[maybe_unused]] const X& x) -> X { return slope; }); \
   }
   OBRECHKOFF_FUNCTION(sqrt, 0.5 / sqrt(x))
