@@ -6,7 +6,9 @@ program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev libspectra-de
 example_packages=("${program_packages[@]}" libboost-dev gnuplot-nox)
 solver_packages=(libmetis-dev libsuperlu-dev libmumps-dev libopenblas-dev)
 benchmark_packages=("${example_packages[@]}" "${solver_packages[@]}" libgsl-dev mpi-default-bin)
-test_packages=("${benchmark_packages[@]}" libgtest-dev libgmock-dev liblapack-dev libhypre-dev gfortran
+python_packages=(python3-dev pybind11-dev python3-numpy python3-scipy python3-matplotlib python3-pytest)
+test_packages=("${benchmark_packages[@]}" "${python_packages[@]}"
+  libgtest-dev libgmock-dev liblapack-dev libhypre-dev gfortran
   git pkg-config dpkg-dev file)
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
@@ -41,6 +43,10 @@ install_packages() {
   "${apt[@]}" update >&2 || echo "Some package lists could not be updated; trying with those at hand." >&2
   "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
 }
+
+# Debian's packages serve Debian's interpreter, whichever python3 comes first on the PATH.
+with_python=(-DOBRECHKOFF_BUILD_PYTHON=ON)
+if command -v apt-get >/dev/null; then with_python+=(-DPython_EXECUTABLE=/usr/bin/python3); fi
 
 # configure FOLDER [cmake options]; more options may come in CMAKE_ARGS.
 configure() {

@@ -8,6 +8,17 @@ if(OBRECHKOFF_BUILD_TESTS)
   include(GoogleTest)
 endif()
 
+set(obrechkoff_tests_python FALSE)
+if(OBRECHKOFF_BUILD_TESTS AND obrechkoff_with_python)
+  execute_process(COMMAND "${Python_EXECUTABLE}" -c "import matplotlib, pytest, scipy"
+                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(failed)
+    message(STATUS "obrechkoff: pytest, SciPy or Matplotlib is absent; skipping the Python tests and examples")
+  else()
+    set(obrechkoff_tests_python TRUE)
+  endif()
+endif()
+
 # Tests run side by side, so a waiting thread must not spin. They round alike on all machines that have AVX2;
 # obrechkoff_add_simd_test covers the other instruction sets.
 set(obrechkoff_test_properties
@@ -63,6 +74,15 @@ function(obrechkoff_add_mpi_test name)
     set_tests_properties(${name}.np${ranks} PROPERTIES
                          TIMEOUT 300 PROCESSORS ${ranks} LABELS mpi ENVIRONMENT "${obrechkoff_mpi_environment}")
   endforeach()
+endfunction()
+
+# obrechkoff_add_python_test(name arguments...)
+# Runs the interpreter on the package in the build folder.
+function(obrechkoff_add_python_test name)
+  add_test(NAME ${name} COMMAND "${Python_EXECUTABLE}" -B ${ARGN})
+  set_tests_properties(${name} PROPERTIES ${obrechkoff_test_properties} LABELS python)
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
+               "PYTHONPATH=${PROJECT_BINARY_DIR}/python" MPLBACKEND=agg OPENBLAS_NUM_THREADS=1)
 endfunction()
 
 # obrechkoff_add_example(name SOURCES ... [LIBRARIES ...] [ARGS ...] [RANKS n...])

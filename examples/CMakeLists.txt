@@ -14,6 +14,12 @@ if(OBRECHKOFF_HAVE_KLU)
 endif()
 obrechkoff_add_example(variations SOURCES variations.cpp)
 add_subdirectory(paper)
+if(obrechkoff_tests_python)
+  foreach(name pendulum response_spectrum megno)
+    obrechkoff_add_python_test(example.python_${name} -W error::RuntimeWarning
+                               "${CMAKE_CURRENT_SOURCE_DIR}/python/${name}.py")
+  endforeach()
+endif()
 
 obrechkoff_add_example(kepler_ported SOURCES porting/kepler_ported.c)
 if(TARGET SUNDIALS::cvode)

@@ -58,9 +58,13 @@ if(UNIX AND NOT APPLE)
 endif()
 target_link_libraries(obrechkoff_static PRIVATE ${obrechkoff_cxx_runtime})
 
-if(OBRECHKOFF_BUILD_PROGRAM)
-  set(CMAKE_UNITY_BUILD ON)  # Their files are short, and their headers long.
+set(CMAKE_UNITY_BUILD ON)  # From here on the files are short, and their headers long.
+if(OBRECHKOFF_BUILD_PROGRAM OR obrechkoff_with_python)
   add_subdirectory(formats)
   add_subdirectory(models)
+  set_target_properties(obrechkoff_formats obrechkoff_models PROPERTIES
+    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+endif()
+if(OBRECHKOFF_BUILD_PROGRAM)
   add_subdirectory(cli)
 endif()

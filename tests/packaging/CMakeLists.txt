@@ -9,7 +9,13 @@ set(environment
     "BUILD=${PROJECT_BINARY_DIR}" "PROGRAM=$<BOOL:${OBRECHKOFF_BUILD_PROGRAM}>" OMP_NUM_THREADS=1
     "FORTRAN=$<TARGET_EXISTS:chain_fortran>")
 
-foreach(route exports find_package pkg_config deb fetch_content without_tests)
+set(routes exports find_package pkg_config deb fetch_content without_tests)
+if(obrechkoff_tests_python)
+  list(APPEND environment "PYTHON=${Python_EXECUTABLE}")
+  list(APPEND routes python)
+endif()
+
+foreach(route IN LISTS routes)
   add_test(NAME packaging.${route} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/check.sh" ${route})
   set_tests_properties(packaging.${route} PROPERTIES
     ENVIRONMENT "${environment}" LABELS packaging SKIP_RETURN_CODE 77 TIMEOUT 900)

@@ -99,8 +99,21 @@ check_fetch_content() {
   done
 }
 
+# The module must need neither the build folder nor the shared library.
+check_python() {
+  install_tree
+  local package=(prefix/lib/python3*/*-packages/obrechkoff)
+  [[ -e ${package[0]}/py.typed ]] || fail "The package is not under lib/python3*, or lacks py.typed."
+  case $(readelf --dynamic "${package[0]}"/_core*.so) in
+    *libobrechkoff* | *"$BUILD"*) fail "The module refers to the shared library or the build folder." ;;
+  esac
+  PYTHONPATH=$(dirname "${package[0]}") MPLBACKEND=agg "$PYTHON" "$SOURCE/examples/python/pendulum.py"
+}
+
 check_without_tests() {
-  "$CMAKE" -S "$SOURCE" -B build -DSUNDIALS_DIR="$SUNDIALS_DIR" -DBUILD_TESTING=OFF -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON
+  "$CMAKE" -S "$SOURCE" -B build -DSUNDIALS_DIR="$SUNDIALS_DIR" -DBUILD_TESTING=OFF -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON \
+    -DCMAKE_DISABLE_FIND_PACKAGE_pybind11=ON | tee log
+  grep --quiet "building without the Python package" log || fail "CMake did not say that it left Python out."
   [[ ! -e build/tests && ! -e build/CTestTestfile.cmake ]] || fail "BUILD_TESTING=OFF left the tests in the build."
 }
 

@@ -1,0 +1,256 @@
+// The file readers and the two models, for _readers.py, _orbit.py and _structure.py.
+
+#include <obrechkoff/config.h>
+
+#include <obrechkoff/error.hpp>
+
+#include "bindings.hpp"
+#include "formats/input_error.hpp"
+#include "model_runs.hpp"
+#include "models/modes.hpp"
+#include "watch.hpp"
+
+namespace obrechkoff::python {
+namespace {
+
+using detail::require;
+using Numbers = std::vector<double>;
+
+Numbers numbers_of(py::handle object) {
+  const auto array = object.cast<Array>();
+  return {array.data(), array.data() + array.size()};
+}
+
+// Warnings wait for a pause, since a filter may turn one into an exception.
+class NativeWork {
+ public:
+  explicit NativeWork(const char* channel) : channel_(channel) {}
+
+  formats::Warn warner() {
+    return [this](const std::string& text) { warnings_.push_back(text); };
+  }
+
+  void pause() {
+    watch_.poll();
+    for (const std::string& text : std::exchange(warnings_, {})) {
+      const Locked lock;
+      tell(channel_, text_of(text));
+    }
+  }
+
+  // work() runs without the interpreter's lock.
+  template <class Work>
+  auto operator()(const Work& work) {
+    const Released released;
+    auto result = work();
+    pause();
+    return result;
+  }
+
+ private:
+  const char* channel_;
+  std::vector<std::string> warnings_;
+  Watch watch_{check_signals};
+};
+
+template <class Read>
+auto reading(const std::string& encoding, const Read& read) {
+  NativeWork natively("warn_of_input");
+  return natively([&] { return read(formats::ReadOptions{encoding, natively.warner()}); });
+}
+
+// Each row of the table holds a row, a column and a value.
+Array triplets_of(const std::vector<formats::Entry>& entries) {
+  Numbers table;
+  for (const formats::Entry& entry : entries)
+    table.insert(table.end(), {1.0 * entry.row, 1.0 * entry.column, entry.value});
+  return table_of(std::move(table), 3);
+}
+
+py::tuple read_record(const std::string& path, std::optional<double> interval, const std::string& encoding) {
+  const formats::Record record = reading(encoding, [&](const formats::ReadOptions& options) {
+    const formats::Text text = formats::Text::load(path, options);
+    formats::Record read = formats::read_record(text, interval);
+    const double own = read.stated_interval.value_or(read.mean_spacing());
+    if (interval && !read.uses_interval && !formats::same_interval(own, *interval))
+      text.fail(
+          0, detail::message("the file has the interval ", own, ", not ", *interval, "; leave interval out"));
+    return read;
+  });
+  return py::make_tuple(copy_of(record.times), copy_of(record.values), text_of(record.unit),
+                        text_of(record.kind));
+}
+
+// A body's row holds its mass, position, velocity and radius.
+constexpr std::size_t body_width = 8;
+
+py::tuple read_bodies(const std::vector<std::string>& paths, const std::optional<std::string>& units,
+                      std::optional<double> gravitational_constant, const std::string& encoding) {
+  const auto system = units ? formats::parse_unit_system(*units) : std::nullopt;
+  require(!units || system,
+          "units must be si, cgs, or a length, a time and perhaps a mass, as in au-day or km,s,kg");
+  const formats::BodySet set = reading(encoding, [&](const formats::ReadOptions& options) {
+    std::vector<formats::BodyFile> files;
+    files.reserve(paths.size());
+    for (const std::string& path : paths)
+      files.push_back(formats::read_body_file(formats::Text::load(path, options)));
+    return formats::join_bodies(std::move(files), system, gravitational_constant);
+  });
+  py::list names;
+  Numbers table;
+  for (const auto& [name, mass, y, yp, radius] : set.bodies) {
+    names.append(text_of(name));
+    table.insert(table.end(), {mass, y[0], y[1], y[2], yp[0], yp[1], yp[2], radius});
+  }
+  return py::make_tuple(names, table_of(std::move(table), body_width), set.gravitational_constant,
+                        set.centre);
+}
+
+void bind_readers(py::module_& module) {
+  py::class_<formats::Matrix>(module, "Matrix")
+      .def(py::init([](std::string name, std::size_t size, const Array& triplets) {
+        formats::Matrix matrix{std::move(name), 0, size, size, {}};
+        for (const double* t = triplets.data(); t != triplets.data() + triplets.size() / 3 * 3; t += 3) {
+          require(t[0] >= 0 && t[0] < size && t[1] >= 0 && t[1] < size, matrix.file,
+                  " has an index out of range");
+          matrix.entries.push_back(
+              {static_cast<std::uint32_t>(t[0]), static_cast<std::uint32_t>(t[1]), t[2]});
+        }
+        formats::sort_and_sum(matrix.entries);
+        return matrix;
+      }))
+      .def("shape", [](const formats::Matrix& self) { return py::make_tuple(self.rows, self.columns); })
+      .def("triplets", [](const formats::Matrix& self) { return triplets_of(self.entries); });
+  module.def("matrix_file", [](const std::string& path) { return py::bytes(formats::matrix_file(path)); });
+  module.def("read_matrix", [](const std::string& path, const std::string& name,
+                               const std::string& encoding) {
+    return reading(encoding, [&](const auto& options) { return formats::load_matrix(path, name, options); });
+  });
+  module.def("read_vector", [](const std::string& path, std::size_t size, const std::string& encoding) {
+    return copy_of(reading(encoding, [&](const auto& options) {
+      return formats::read_vector(formats::Text::load(path, options), size);
+    }));
+  });
+  module.def("read_record", read_record);
+  module.def("read_bodies", read_bodies);
+}
+
+py::tuple orbit(const std::vector<std::string>& names, py::handle table, double gravitational_constant,
+                std::size_t centre, py::handle output_times, py::handle method, bool collisions,
+                std::optional<double> approach, std::optional<double> escape, bool with_elements) {
+  const Numbers numbers = numbers_of(table), times = numbers_of(output_times);
+  require(numbers.size() == body_width * names.size() && centre < names.size() && !times.empty(),
+          "the bodies or the times are malformed");
+  formats::BodySet set{.bodies = {}, .gravitational_constant = gravitational_constant, .centre = centre};
+  for (const std::string& name : names) {
+    const double* x = &numbers[body_width * set.bodies.size()];
+    set.bodies.push_back({name, x[0], {x[1], x[2], x[3]}, {x[4], x[5], x[6]}, x[7]});
+  }
+  NativeWork natively("warn_of_model");
+  Options<double> options = options_of(method);
+  options.on_warning = natively.warner();
+  const models::Orbits::Settings settings{
+      times.back(), options.rtol, options, {collisions, approach, escape}};
+  OrbitRun run =
+      natively([&] { return run_orbits(set, settings, times, with_elements, [&] { natively.pause(); }); });
+  py::list events;
+  for (const auto& [event, mass] : run.events) {
+    events.append(py::make_tuple(static_cast<int>(event.kind), event.time, event.body, event.other,
+                                 event.distance, event.speed));
+  }
+  const Statistics& counts = run.statistics;
+  return py::make_tuple(table_of(std::move(run.rows), run.width), events, run.energy_error, counts.steps,
+                        counts.error_test_failures + counts.convergence_failures);
+}
+
+// The three matrices with the same unknowns, the labels of those, and the periods of a damping ratio.
+py::tuple prepare_structure(formats::Matrix stiffness, formats::Matrix mass,
+                            std::optional<formats::Matrix> damping, std::array<double, 2> rayleigh,
+                            std::optional<double> ratio) {
+  std::optional<std::array<double, 2>> periods;
+  const auto labels = reading("", [&](const formats::ReadOptions& options) {
+    std::vector matrices{&stiffness, &mass};
+    if (damping) matrices.push_back(&*damping);
+    models::align(matrices, options.warn);
+    if (!damping) damping = models::rayleigh_damping(mass, stiffness, rayleigh);
+    const models::Structure structure = models::make_structure(stiffness, mass, *damping, options.warn);
+    if (ratio) {
+      const models::RayleighFit fit = models::fit_rayleigh(stiffness, mass, *ratio);
+      damping = models::rayleigh_damping(mass, stiffness, fit.coefficients);
+      periods = fit.periods;
+    }
+    std::vector<std::pair<std::int64_t, int>> named;
+    named.reserve(structure.labels.size());
+    for (const auto [node, component] : structure.labels) named.emplace_back(node, component);
+    return named;
+  });
+  return py::make_tuple(std::move(stiffness), std::move(mass), std::move(damping), labels, periods);
+}
+
+// A load is its record, its vector, and for a ground motion the scale.
+models::Load load_of(const models::Structure& structure, py::handle given) {
+  const py::object source = given[py::int_(0)];
+  formats::Record record{numbers_of(source.attr("t")), numbers_of(source.attr("values")), ""};
+  record.kind = source.attr("kind").cast<std::string>();
+  record.file = "the record";
+  Numbers vector = numbers_of(given[py::int_(1)]);
+  require(vector.size() == structure.order() && record.times.size() == record.values.size() &&
+              record.times.size() > 1,
+          "a load is malformed");
+  const auto scale = given[py::int_(2)].cast<std::optional<double>>();
+  return scale ? models::ground_motion(structure, vector, *scale, std::move(record))
+               : models::Load{"load", std::move(vector), std::move(record)};
+}
+
+py::tuple vibrate(const formats::Matrix& stiffness, const formats::Matrix& mass,
+                  const formats::Matrix& damping, const py::list& loads, py::handle u0, py::handle v0,
+                  double start, py::handle output_times, py::handle method,
+                  const std::vector<std::pair<int, std::size_t>>& wanted, bool with_peaks) {
+  if (!OBRECHKOFF_HAVE_KLU) throw std::runtime_error("vibrate needs KLU, and this copy was built without it");
+  const std::size_t n = stiffness.rows;
+  const models::Structure structure{{n, mass.entries}, {n, damping.entries}, {n, stiffness.entries}};
+  models::Excitation excitation{{}, numbers_of(u0), numbers_of(v0)};
+  for (const py::handle load : loads) excitation.loads.push_back(load_of(structure, load));
+  std::vector<models::Column> columns;
+  columns.reserve(wanted.size());
+  for (const auto& [response, dof] : wanted)
+    columns.push_back({static_cast<models::Response>(response), dof});
+  const Numbers times = numbers_of(output_times);
+  NativeWork natively("warn_of_model");
+  const Options<double> options = options_of(method);
+  const models::Vibration::Settings settings{start,
+                                             times.at(times.size() - 1),
+                                             options.step,
+                                             options.rtol,
+                                             natively.warner(),
+                                             options.order,
+                                             method.attr("spectral_radius").cast<std::optional<double>>()};
+  VibrationRun run = natively([&] {
+    return run_vibration(structure, excitation, settings, times, columns, with_peaks,
+                         [&] { natively.pause(); });
+  });
+  Numbers peaks;
+  for (const auto [value, time] : run.peaks) peaks.insert(peaks.end(), {value, time});
+  return py::make_tuple(table_of(std::move(run.rows), columns.size()), table_of(std::move(peaks), 2),
+                        run.counts.steps, run.counts.rejections, run.counts.factorisations);
+}
+
+void translate_input_error(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const formats::InputError& error) {
+    PyErr_SetObject(PyExc_ValueError, tell("without_dashes", text_of(error.what())).ptr());
+  }
+}
+
+}  // namespace
+
+void bind_models(py::module_& module) {
+  py::register_local_exception_translator(translate_input_error);
+  bind_readers(module);
+  module.def("orbit", orbit);
+  module.def("prepare_structure", prepare_structure);
+  module.def("vibrate", vibrate);
+}
+
+}  // namespace obrechkoff::python

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["collocation", "two-step"])
+def method(request):
+    return request.param
