@@ -17,19 +17,14 @@ std::vector<double> load_vector(const std::string& path, const VibrateOptions& o
                       : formats::read_vector(load_text(path, options.common), length);
 }
 
-/// Components 1 to 3 of a node are its translations. Abaqus' nodes below 0 lie within elements.
 std::vector<double> read_direction(const std::string& path, const VibrateOptions& options,
                                    const models::Structure& structure) {
   std::error_code ignored;
-  const std::size_t axis = path.size() == 1 ? std::string_view("xyz").find(path[0]) : std::string_view::npos;
-  if (axis == std::string_view::npos || std::filesystem::exists(path, ignored))
+  const bool is_axis = path == "x" || path == "y" || path == "z";
+  if (!is_axis || std::filesystem::exists(path, ignored))
     return load_vector(path, options, structure.order(), 1);
-  std::vector<double> direction(structure.labels.size());
-  std::transform(structure.labels.begin(), structure.labels.end(), direction.begin(),
-                 [axis](const formats::Label& label) {
-                   return label.node > 0 && label.component == static_cast<int>(axis) + 1 ? 1 : 0;
-                 });
-  if (std::ranges::count(direction, 1) > 0) return direction;
+  if (std::vector<double> direction = models::translation(structure.labels, path); !direction.empty())
+    return direction;
   throw InputError(fmt::format(
       "--direction {} is no file, and {} names no node that moves that way; give the vector r in a file",
       path, options.stiffness));

@@ -49,10 +49,6 @@ std::vector<models::Column> columns_of(const std::vector<Response>& responses,
   return columns;
 }
 
-bool has_derivatives(const VibrateOptions& options) {
-  return options.responses != std::vector{Response::displacement};
-}
-
 const formats::Record& last_to_end(const std::vector<models::Load>& loads) {
   return std::max_element(loads.begin(), loads.end(),
                           [](const models::Load& a, const models::Load& b) {
@@ -61,24 +57,20 @@ const formats::Record& last_to_end(const std::vector<models::Load>& loads) {
       ->record;
 }
 
-models::Vibration::Settings settings_for(const VibrateOptions& all, const models::Structure& structure,
+models::Vibration::Settings settings_for(const VibrateOptions& all, bool derivatives,
                                          const std::vector<models::Load>& loads) {
   const CommonOptions& options = all.common;
   double start = 0;
   for (const models::Load& load : loads) start = std::min(start, load.record.times.front());
-  // Where there is no mass, the derivatives are only those of the step's polynomial.
-  const int order =
-      options.order == 0 && !options.step && has_derivatives(all) && structure.mass.has_empty_row()
-          ? 16
-          : options.order;
   return {start,
           options.until ? *options.until : last_to_end(loads).times.back(),
           options.step.value_or(0),
-          options.tolerance.value_or(has_derivatives(all) ? VibrateOptions::tolerance_for_derivatives
-                                                          : VibrateOptions::default_tolerance),
+          options.tolerance.value_or(derivatives ? VibrateOptions::tolerance_for_derivatives
+                                                 : VibrateOptions::default_tolerance),
           [&options](const std::string& text) { print_warning(with_own_advice(text, options)); },
-          order,
-          all.spectral_radius};
+          options.order,
+          all.spectral_radius,
+          derivatives};
 }
 
 /// The rows that do not come from samples. Past the records, they go on at the records' pace.
@@ -103,7 +95,7 @@ class VibrateRun {
         dofs_(chosen_dofs(options, structure_)),
         columns_(columns_of(options.responses, dofs_)),
         excitation_(read_excitation(options, structure_)),
-        settings_(settings_for(options, structure_, excitation_.loads)),
+        settings_(settings_for(options, has_derivatives(columns_), excitation_.loads)),
         console_(options.common, settings_.start, settings_.end, [this] { return fingerprint(); }),
         row_times_(even_rows(options.common, excitation_.loads, settings_.start, settings_.end)),
         row_(columns_.size()),
@@ -142,7 +134,7 @@ class VibrateRun {
     print.add("--dofs", dofs_);
     for (const models::Load& load : excitation_.loads)
       print.add("the loads", load.shape, load.record.times, load.record.values);
-    if (has_derivatives(options_)) {
+    if (settings_.derivatives) {
       for (const Response response : options_.responses) print.add("--response", index_of(response));
       for (const models::Load& load : excitation_.loads) print.add("the loads", load.ground);
     }

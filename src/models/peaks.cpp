@@ -75,11 +75,10 @@ std::bitset<parts> offer_summits(const Samples& samples, double start, double le
   return rough;
 }
 
-Vibration::Settings for_close_up(Vibration::Settings settings, const std::vector<Column>& columns) {
+Vibration::Settings for_close_up(Vibration::Settings settings) {
   settings.step = settings.end - settings.start;
   settings.warn = nullptr;
-  settings.order =
-      std::ranges::count(columns, Response::displacement, &Column::response) == std::ssize(columns) ? 8 : 12;
+  settings.order = settings.derivatives ? 12 : 8;
   settings.spectral_radius = 0;  // Modes that even these steps do not resolve would ring in the acceleration.
   return settings;
 }
@@ -93,7 +92,7 @@ PeakFinder::PeakFinder(const Structure& structure, const Excitation& excitation,
       columns_(std::move(columns)),
       peaks_(columns_.size(), {0, settings.start}),
       after_{settings.start, {}},
-      close_up_(structure, excitation, for_close_up(settings, columns_)) {
+      close_up_(structure, excitation, for_close_up(settings)) {
   for (const Column& column : columns_) {
     needed_[index_of(column.response)] = true;
     if (column.response != Response::displacement) needed_[index_of(Response::acceleration)] = true;

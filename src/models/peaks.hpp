@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -11,6 +12,11 @@ struct Column {
   Response response = Response::displacement;
   std::size_t dof = 0;  ///< from 0
 };
+
+inline bool has_derivatives(const std::vector<Column>& columns) {
+  return std::ranges::any_of(columns,
+                             [](const Column& column) { return column.response != Response::displacement; });
+}
 
 /// The value that is furthest from 0.
 struct Peak {

@@ -149,6 +149,17 @@ Structure make_structure(const Matrix& stiffness, const Matrix& mass, const Matr
           stiffness.labels};
 }
 
+// Components 1 to 3 of a node are its translations. Abaqus' nodes below 0 lie within elements.
+std::vector<double> translation(const std::vector<formats::Label>& labels, std::string_view axis) {
+  const int component = axis == "x" ? 1 : axis == "y" ? 2 : axis == "z" ? 3 : -1;
+  std::vector<double> direction(labels.size());
+  std::ranges::transform(labels, direction.begin(), [component](const formats::Label& label) {
+    return label.node > 0 && label.component == component ? 1 : 0;
+  });
+  if (std::ranges::count(direction, 1) == 0) direction.clear();
+  return direction;
+}
+
 Load ground_motion(const Structure& structure, const std::vector<double>& direction, double scale,
                    formats::Record record) {
   for (const char* other : {"veloc", "displ", "spectr"}) {

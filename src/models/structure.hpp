@@ -39,6 +39,9 @@ formats::Matrix rayleigh_damping(const formats::Matrix& mass, const formats::Mat
 Structure make_structure(const formats::Matrix& stiffness, const formats::Matrix& mass,
                          const formats::Matrix& damping, const Warn& warn);
 
+/// 1 in the unknowns that move along `axis`, which is "x", "y" or "z". Empty if the labels show none.
+std::vector<double> translation(const std::vector<formats::Label>& labels, std::string_view axis);
+
 /// The inertial force -scale M direction, under the ground acceleration of `record`. Throws InputError if it
 /// says that it holds something else.
 Load ground_motion(const Structure& structure, const std::vector<double>& direction, double scale,

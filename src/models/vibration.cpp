@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <new>
 #include <obrechkoff/error.hpp>
 #include <utility>
 
@@ -18,22 +17,6 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// With fewer entries in K, waking the threads takes longer than the force.
 constexpr std::size_t least_threaded_entries = 100'000;
-
-template <class Handle>
-Handle allocated(Handle handle) {
-  if (handle == nullptr) throw std::bad_alloc();
-  return handle;
-}
-
-SUNContext new_context() {
-  SUNContext context = nullptr;
-#ifdef SUN_COMM_NULL
-  SUNContext_Create(SUN_COMM_NULL, &context);
-#else
-  SUNContext_Create(nullptr, &context);
-#endif
-  return allocated(context);
-}
 
 void fill(SUNMatrix matrix, const SparseRows& rows, double factor) {
   std::copy(rows.starts.begin(), rows.starts.end(), SUNSparseMatrix_IndexPointers(matrix));
@@ -100,15 +83,14 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
       settings_(settings),
       time_(settings.start),
       corner_(settings.start),
-      context_(new_context(), [](SUNContext context) { SUNContext_Free(&context); }),
+      context_(new_context()),
       displacement_(make_vector(excitation.displacement)),
       velocity_(make_vector(excitation.velocity)),
       acceleration_(make_vector(excitation.displacement)),
       output_(make_vector(excitation.displacement)),
       stiffness_jacobian_(make_matrix(structure.stiffness)),
       damping_jacobian_(make_matrix(structure.damping)),
-      memory_(allocated(ObrechkoffCreate(OBR_COLLOCATION, context_.get())),
-              [](ObrechkoffMem memory) { ObrechkoffFree(&memory); }) {
+      memory_(new_integrator(OBR_COLLOCATION, context_)) {
   ObrechkoffMem memory = memory_.get();
   check(ObrechkoffSetErrHandlerFn(memory, note_message, this));
   check(ObrechkoffInitDamped(memory, force, time_, displacement_.get(), velocity_.get()));
@@ -117,7 +99,9 @@ Vibration::Vibration(const Structure& structure, const Excitation& excitation, c
   check(ObrechkoffSetLinearSolver(memory, nullptr, stiffness_jacobian_.get()));
   check(ObrechkoffSetDampedJacFn(memory, jacobians, damping_jacobian_.get()));
   check(ObrechkoffSetLinear(memory));
-  check(ObrechkoffSetOrder(memory, settings.order));
+  // Where there is no mass, the derivatives are only those of the step's polynomial.
+  const bool needs_highest = settings.derivatives && settings.step == 0 && structure.mass.has_empty_row();
+  check(ObrechkoffSetOrder(memory, settings.order == 0 && needs_highest ? 16 : settings.order));
   if (settings.spectral_radius) check(ObrechkoffSetSpectralRadius(memory, *settings.spectral_radius));
   if (settings.step == 0) size_ = size_at_start(structure, excitation, settings.end - settings.start);
 }
@@ -295,17 +279,17 @@ void Vibration::check(int flag) const {
   if (flag < 0) throw Error(flag, message_);
 }
 
-Vibration::Owner<N_Vector> Vibration::make_vector(const std::vector<double>& values) const {
-  Owner<N_Vector> vector(allocated(N_VNew_Serial(static_cast<sunindextype>(values.size()), context_.get())),
-                         N_VDestroy);
+detail::Owned<N_Vector> Vibration::make_vector(const std::vector<double>& values) const {
+  auto vector =
+      detail::own(N_VNew_Serial(static_cast<sunindextype>(values.size()), context_.get()), "a vector");
   std::copy(values.begin(), values.end(), N_VGetArrayPointer(vector.get()));
   return vector;
 }
 
-Vibration::Owner<SUNMatrix> Vibration::make_matrix(const SparseRows& rows) const {
+detail::Owned<SUNMatrix> Vibration::make_matrix(const SparseRows& rows) const {
   const auto n = static_cast<sunindextype>(rows.order());
   const sunindextype capacity = std::max<sunindextype>(rows.starts.back(), 1);
-  Owner<SUNMatrix> matrix(allocated(SUNSparseMatrix(n, n, capacity, CSR_MAT, context_.get())), SUNMatDestroy);
+  auto matrix = detail::own(SUNSparseMatrix(n, n, capacity, CSR_MAT, context_.get()), "a matrix");
   fill(matrix.get(), rows, 1);
   return matrix;
 }

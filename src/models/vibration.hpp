@@ -1,16 +1,13 @@
 #pragma once
 
-#include <obrechkoff/obrechkoff.h>
-
 #include <functional>
-#include <memory>
 #include <obrechkoff/detail/saving/archive.hpp>
 #include <optional>
 #include <span>
 #include <string>
-#include <type_traits>
 #include <vector>
 
+#include "models/handles.hpp"
 #include "models/response.hpp"
 #include "models/structure.hpp"
 
@@ -27,6 +24,7 @@ class Vibration {
     std::function<void(const std::string&)> warn{};
     int order = 0;
     std::optional<double> spectral_radius{};
+    bool derivatives = false;  ///< whether more than displacements will be asked for
   };
   struct Counts {
     long steps = 0;
@@ -55,16 +53,13 @@ class Vibration {
   void transfer(detail::Archive& archive);
 
  private:
-  template <class Handle>
-  using Owner = std::unique_ptr<std::remove_pointer_t<Handle>, void (*)(Handle)>;
-
   static int force(double t, N_Vector u, N_Vector v, N_Vector out, void* self);
   static int jacobians(double, N_Vector, N_Vector, N_Vector, SUNMatrix j, SUNMatrix d, void* self, N_Vector,
                        N_Vector, N_Vector);
   static void note_message(int flag, const char*, const char*, char* message, void* self);
 
-  Owner<N_Vector> make_vector(const std::vector<double>& values) const;
-  Owner<SUNMatrix> make_matrix(const SparseRows& rows) const;
+  detail::Owned<N_Vector> make_vector(const std::vector<double>& values) const;
+  detail::Owned<SUNMatrix> make_matrix(const SparseRows& rows) const;
   void check(int flag) const;
   void turn_corner(double stop);
   void set_steps() const;
@@ -85,14 +80,14 @@ class Vibration {
   std::string message_;
   std::optional<double> accelerated_at_;  ///< the time of acceleration_, within the last step
 
-  Owner<SUNContext> context_;
-  Owner<N_Vector> displacement_;
-  Owner<N_Vector> velocity_;
-  Owner<N_Vector> acceleration_;
-  Owner<N_Vector> output_;
-  Owner<SUNMatrix> stiffness_jacobian_;
-  Owner<SUNMatrix> damping_jacobian_;
-  Owner<ObrechkoffMem> memory_;
+  OwnedContext context_;
+  detail::Owned<N_Vector> displacement_;
+  detail::Owned<N_Vector> velocity_;
+  detail::Owned<N_Vector> acceleration_;
+  detail::Owned<N_Vector> output_;
+  detail::Owned<SUNMatrix> stiffness_jacobian_;
+  detail::Owned<SUNMatrix> damping_jacobian_;
+  OwnedIntegrator memory_;
 };
 
 }  // namespace obrechkoff::models

@@ -230,6 +230,10 @@ TEST_P(Trouble, AFixedStepThatCannotReachTheOutputTimeIsRefused) {
   ObrechkoffReInit(run.mem, 0, run.y, run.v);
   ObrechkoffSetFixedStep(run.mem, 1e-30);
   EXPECT_TRUE(run.refused(run.evolve(1), "too short"));
+  ObrechkoffSetStopTime(run.mem, 0.5);
+  EXPECT_TRUE(run.refused(run.evolve(1), "too short"));
+  ObrechkoffSetStopTime(run.mem, 1e-29);
+  EXPECT_EQ(run.evolve(1), OBR_TSTOP_RETURN);
 }
 
 INSTANTIATE_VARIANTS(Trouble, main_variants);

@@ -10,17 +10,6 @@
 namespace obrechkoff::python {
 namespace {
 
-SUNContext new_context() {
-  SUNContext context = nullptr;
-#ifdef SUN_COMM_NULL
-  SUNContext_Create(SUN_COMM_NULL, &context);
-#else
-  SUNContext_Create(nullptr, &context);
-#endif
-  if (context == nullptr) throw std::bad_alloc();
-  return context;
-}
-
 double* data_of(N_Vector vector) { return vector != nullptr ? NV_DATA_S(vector) : nullptr; }
 
 Values values_of(N_Vector vector) {
@@ -118,13 +107,12 @@ Engine::Engine(std::shared_ptr<Force> force, double t0, Values y0, Values yp0, S
       force_(std::move(force)),
       setup_(std::move(setup)),
       time_(t0),
-      context_(new_context()),
+      context_(models::new_context()),
       position_(make_vector(y0)),
       velocity_(make_vector(yp0)),
       sample_(make_vector(y0)),
-      memory_(ObrechkoffCreate(setup_.options.method == Method::two_step ? OBR_TWO_STEP : OBR_COLLOCATION,
-                               context_.get())) {
-  if (!memory_) throw std::bad_alloc();
+      memory_(models::new_integrator(
+          setup_.options.method == Method::two_step ? OBR_TWO_STEP : OBR_COLLOCATION, context_)) {
   check(ObrechkoffSetErrHandlerFn(memory(), Callbacks::message, this));
   check(ObrechkoffSetUserData(memory(), this));
   check(force_->damped

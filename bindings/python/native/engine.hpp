@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "force.hpp"
-#include "sundials/vectors/handles.hpp"
+#include "models/handles.hpp"
 #include "watch.hpp"
 
 namespace obrechkoff::python {
@@ -80,10 +80,6 @@ class Engine {
  private:
   using Vector = detail::Owned<N_Vector>;
   using Matrix = detail::Owned<SUNMatrix>;
-  struct Free {
-    void operator()(SUNContext context) const { SUNContext_Free(&context); }
-    void operator()(ObrechkoffMem memory) const { ObrechkoffFree(&memory); }
-  };
   struct Callbacks;
 
   [[nodiscard]] ObrechkoffMem memory() const { return memory_.get(); }
@@ -105,13 +101,13 @@ class Engine {
   std::string failure_;
   std::vector<std::string> warnings_;
 
-  std::unique_ptr<std::remove_pointer_t<SUNContext>, Free> context_;
+  models::OwnedContext context_;
   Vector position_;
   Vector velocity_;
   Vector sample_;
   Matrix jacobian_;
   Matrix damping_;
-  std::unique_ptr<ObrechkoffMemRec, Free> memory_;
+  models::OwnedIntegrator memory_;
 };
 
 // The library counts the steps of one call, so a loop of single steps must count its own.

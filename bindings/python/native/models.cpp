@@ -224,7 +224,8 @@ py::tuple vibrate(const formats::Matrix& stiffness, const formats::Matrix& mass,
                                              options.rtol,
                                              natively.warner(),
                                              options.order,
-                                             method.attr("spectral_radius").cast<std::optional<double>>()};
+                                             method.attr("spectral_radius").cast<std::optional<double>>(),
+                                             models::has_derivatives(columns)};
   VibrationRun run = natively([&] {
     return run_vibration(structure, excitation, settings, times, columns, with_peaks,
                          [&] { natively.pause(); });
@@ -250,6 +251,14 @@ void bind_models(py::module_& module) {
   bind_readers(module);
   module.def("orbit", orbit);
   module.def("prepare_structure", prepare_structure);
+  module.def("translation",
+             [](const std::vector<std::pair<std::int64_t, int>>& pairs, const std::string& axis) {
+               std::vector<formats::Label> labels(pairs.size());
+               std::ranges::transform(pairs, labels.begin(), [](const auto& pair) {
+                 return formats::Label{pair.first, pair.second};
+               });
+               return copy_of(models::translation(labels, axis));
+             });
   module.def("vibrate", vibrate);
 }
 

@@ -75,10 +75,8 @@ def _direction(given: Any, structure: Structure) -> Array:
         return (
             np.ones(structure.size) if given is None else _checks.vector(given, "direction", structure.size)
         )
-    # Components 1 to 3 of a node are its translations. Abaqus' nodes below 0 lie within elements.
-    axis = {"x": 1, "y": 2, "z": 3}.get(given)
-    direction = np.array([node > 0 and component == axis for node, component in structure.labels], float)
-    if not direction.any():
+    direction = _core.translation(structure.labels, given)
+    if not direction.size:
         raise ValueError(f"the structure has no labels that move in the direction {given!r}; give a vector")
     return direction
 

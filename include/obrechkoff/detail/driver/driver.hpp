@@ -364,8 +364,10 @@ template <class Space>
 void Driver<Space>::require_progress(const Real& tout, bool one_step) const {
   const Settings<Real>& settings = context.settings;
   if (settings.adaptive()) return;
-  const bool goes_all_the_way = !one_step && !roots_ && !stop_ && settings.max_steps <= 0;
-  const Real& t = goes_all_the_way && magnitude(tout) > magnitude(internal_time()) ? tout : internal_time();
+  const bool goes_all_the_way = !one_step && !roots_ && settings.max_steps <= 0;
+  const Real& now = internal_time();
+  const Real& goal = stop_ && magnitude(Real(*stop_ - now)) < magnitude(Real(tout - now)) ? *stop_ : tout;
+  const Real& t = goes_all_the_way && magnitude(goal) > magnitude(now) ? goal : now;
   require(settings.fixed_step >= magnitude(t) * epsilon<Real>(), "the fixed step ", settings.fixed_step,
           " is too short to move the time at t = ", t);
 }
