@@ -132,7 +132,8 @@ TEST(Vector, IsTheRightSideOfAHarwellBoeingFile) {
   const std::string head = "T\n 5 1 1 1 2\nRUA 3 3 3 0\n(4I2) (3I2) (3F4.1) (4F5.1)\n",
                     matrix = " 1 2 3 4\n 1 2 3\n 7.0 8.0 9.0\n";
   const std::string full = head + "FGN 2 0\n" + matrix + "  1.5  0.0-20.0  4.0\n  5.0  6.0\n";
-  for (const auto& [form, bytes] : saved_forms(head + "F 1 0\n" + matrix + "  1.5  0.0 -20.\n"))
+  const std::string single = head + "F 1 0\n" + matrix + "  1.5  0.0 -20.\n";
+  for (const auto& [form, bytes] : saved_forms(single))
     EXPECT_THAT(three_values(Text("f", bytes, {})), ElementsAre(1.5, 0, -20)) << form;
   EXPECT_THAT(three_values(Text("f", full, {})), ElementsAre(1.5, 0, -20));
   EXPECT_THAT(warnings_of(three_values, full), testing::HasSubstr("of 2 right-hand sides, the first"));

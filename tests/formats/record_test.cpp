@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "formats/limits.hpp"
 #include "formats/numbers.hpp"
 #include "formats/saved_forms.hpp"
 #include "support/files.hpp"
@@ -44,7 +45,7 @@ TEST(Text, RefusesWhatIsNotText) {
 }
 
 TEST(Text, RefusesALineOfTooManyFields) {
-  std::string line(20'000'002, ',');
+  std::string line(2 * limits::fields_in_line + 2, ',');  // NOLINT(bugprone-string-constructor)
   for (std::size_t i = 0; i < line.size(); i += 2) line[i] = '1';
   EXPECT_THAT([&] { Text("f", line, {}); },
               testing::ThrowsMessage<InputError>(HasSubstr("f:1: the line has over 10000000 fields")));
@@ -150,7 +151,7 @@ TEST(Record, SavedFormsOfStatedIntervals) {
        {"m1\n4,0.1\n" + column, "0.1,4\n" + column, std::string("4,0.1\n0.5,-1.5e-3\n0.25,2e+1\n"),
         "EVENT_NAME: GREECE\nSAMPLING_INTERVAL_S: 0.100000\nNDATA: 4\nUSER5: \n" + column}) {
     for (const auto& [form, bytes] : saved_table_forms(clean))
-      expect_samples(with_times(Text("f", bytes, {})), form + '\n' + bytes);
+      expect_samples(with_times(Text("f", bytes, {})), bytes);
   }
   for (const char* header :
        {"# dt = 0.1 s\n", "Time step (ms): 100\n", "Sampling rate: 10 Hz\n", "NPTS = 4\nDT = .1\n",
