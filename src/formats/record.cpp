@@ -115,7 +115,8 @@ Record read_table(const Text& text, std::optional<double> interval) {
   detail::RecordHeader header = detail::read_record_header(text, rows.front().number);
   take_count_and_interval(text, rows, header);
   const bool spaced = interval || header.interval;
-  const bool is_run = spaced && std::ranges::any_of(split_words(rows.front().text, false), runs_together);
+  const bool is_run = spaced && std::ranges::any_of(split_words(rows.front().text, false), runs_together) &&
+                      detail::read_run(text, rows.first(1)).size() > 2;  // Two may be a time and a value.
   std::optional<Record> columns =
       is_run ? std::nullopt : detail::read_record_columns(text, rows, header, spaced);
   Record record = columns ? std::move(*columns) : Record{{}, detail::read_run(text, rows), {}};

@@ -1,6 +1,7 @@
 #include "models/modes.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <limits>
 #include <numbers>
@@ -131,16 +132,30 @@ std::vector<Mode> lowest_modes(const Matrix&, const Matrix&) {
 
 #endif
 
-/// A fine mesh has modes as soft as the rounding of a rigid one, but no gap above them.
-std::size_t count_rigid(const std::vector<Mode>& modes) {
-  constexpr double soft = 1e-7, gap = 1e4;
+/// The relative error of the entries, by the digits to which they were written.
+double rounding_of(const Matrix& matrix) {
+  constexpr int fewest = 7;  // Shorter numbers are rather exact.
+  constexpr int most = 15;   // The rest is the noise of their assembly.
+  int digits = fewest;
+  for (auto entry = matrix.entries.begin(); entry != matrix.entries.end() && digits < most; ++entry) {
+    std::array<char, 32> text{};
+    std::to_chars(text.begin(), text.end(), std::abs(entry->value), std::chars_format::scientific);
+    digits = std::clamp(static_cast<int>(std::find(text.begin(), text.end(), 'e') - text.begin()) - 1, digits,
+                        most);
+  }
+  return 5 * std::pow(10.0, -digits);
+}
+
+/// A rigid mode owes its stiffness to rounding. A fine mesh may have modes as soft, but no gap above them: a
+/// cantilever's is 39.
+std::size_t count_rigid(const std::vector<Mode>& modes, double rounding) {
+  constexpr double gap = 100;
   std::size_t rigid = 0;
-  double largest = 0;
   for (std::size_t i = 0; i < modes.size(); ++i) {
-    largest = std::max(largest, std::abs(modes[i].square));
-    const double next = i + 1 < modes.size() ? modes[i + 1].square : 0;
-    if (modes[i].softness > soft && next < largest / std::numeric_limits<double>::epsilon()) break;
-    if (next > gap * largest || modes[i].square <= 0) rigid = i + 1;
+    const double own = modes[i].square, next = i + 1 < modes.size() ? modes[i + 1].square : 0;
+    if (modes[i].softness > rounding && std::abs(own) > next * std::numeric_limits<double>::epsilon()) break;
+    // Rounding errs both ways, so a negative stiffness shows its size.
+    if (own <= std::max(0.0, -modes[0].square) || next > gap * own) rigid = i + 1;
   }
   return rigid;
 }
@@ -150,7 +165,7 @@ std::size_t count_rigid(const std::vector<Mode>& modes) {
 RayleighFit fit_rayleigh(const Matrix& stiffness, const Matrix& mass, double ratio) {
   constexpr double distinct = 1 + 1e-6;  // The twin modes of a symmetric structure differ by less.
   const std::vector<Mode> modes = lowest_modes(stiffness, mass);
-  const auto lowest = modes.begin() + static_cast<std::ptrdiff_t>(count_rigid(modes));
+  const auto lowest = modes.begin() + static_cast<std::ptrdiff_t>(count_rigid(modes, rounding_of(stiffness)));
   if (lowest == modes.end() || !(lowest->square > 0))
     throw InputError("the structure has no mode of vibration to damp");
   const auto next = std::find_if(lowest, modes.end(),

@@ -253,6 +253,18 @@ TEST_F(DampingRatio, FindsTheLowestModesThatVibrate) {
   expect_bad_input(vibrate, {{"--damping-ratio 0.05 --ground-motion pulse", "no mode of vibration"}});
 }
 
+// Both have a soft mode far below the next. In the first it is within the rounding of the file.
+TEST_F(DampingRatio, TellsARoundedRigidModeFromASoftSupport) {
+  write("m", "1 1 1.0\n2 2 1.0\n3 3 1.0\n");
+  write("k", "1 1 1.234567892e9\n1 2 -1.234567891e9\n2 2 1.234569891e9\n2 3 -2.0e3\n3 3 2.0e3\n");
+  const ModalSolution rounded(matrix("k"), matrix("m"));
+  expect_frequencies(vibrate, rounded.frequency(1), rounded.frequency(2));
+  write("k",
+        "1 1 1.23456789212345e9\n1 2 -1.23456789112345e9\n2 2 1.23456989112345e9\n2 3 -2.0e3\n3 3 2.0e3\n");
+  const ModalSolution supported(matrix("k"), matrix("m"));
+  expect_frequencies(vibrate, supported.frequency(0), supported.frequency(1), 1e-6);
+}
+
 TEST_F(DampingRatio, FindsTheListedModesOfPublicStructures) {
   SKIP_WITHOUT_SHARED_DATA();
   const auto pair = [](const char* k, const char* m) {

@@ -139,6 +139,7 @@ TEST(Record, SavedFormsOfSeveralValuesALine) {
   EXPECT_THAT(warnings_of(with_interval, "1 2 3\n0 1 0\n"), HasSubstr("taken as successive samples"));
   expect_refusals(with_interval, {{"0 5 1\n0.1 4 1\n0.2 6 1\n", "f:1: there are 3 columns"},
                                   {"ew ns up\n3 5 1\n1 4 1\n2 6 1\n", "f:2: there are 3 columns"},
+                                  {"0.00-0.5\n0.02-0.6\n", "f:1: the value is"},
                                   {"x3,5,1\n1,4,2\n7\n", "f:1: the first cell is 'x3'"},
                                   {"3 5 1\n1 4\n2 6 1\n7\n", "f:2: the row has 2 values"},
                                   {"3.0,5.0,1.0\n1.0,,4.0\n7.0\n", "f:2: a value is missing"},
