@@ -294,8 +294,8 @@ void add_vibrate(CLI::App& program, VibrateOptions& options) {
   add_file(app, "--peaks", options.peaks,
            "Write each column's peak and its time here, found between rows too");
   add_accuracy(app, options.common,
-               fmt::format("{}, or {} for velocities and accelerations", VibrateOptions::default_tolerance,
-                           VibrateOptions::tolerance_for_derivatives));
+               fmt::format("{}, or {} for velocities and accelerations", models::default_tolerance(false),
+                           models::default_tolerance(true)));
   add_number(app, "--spectral-radius", "R", options.spectral_radius, share,
              "What a step leaves of a mode too fast for it, from 0 to 1");
   add_running(app, options.common);

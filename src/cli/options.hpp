@@ -54,10 +54,6 @@ struct DofRange {
 };
 
 struct VibrateOptions {
-  static constexpr double default_tolerance = 1e-8;
-  /// The steps follow the displacement, in which the fast modes weigh far less than in its derivatives.
-  static constexpr double tolerance_for_derivatives = 1e-11;
-
   CommonOptions common;
   std::string stiffness;
   std::string mass;

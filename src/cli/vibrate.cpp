@@ -65,8 +65,7 @@ models::Vibration::Settings settings_for(const VibrateOptions& all, bool derivat
   return {start,
           options.until ? *options.until : last_to_end(loads).times.back(),
           options.step.value_or(0),
-          options.tolerance.value_or(derivatives ? VibrateOptions::tolerance_for_derivatives
-                                                 : VibrateOptions::default_tolerance),
+          options.tolerance.value_or(models::default_tolerance(derivatives)),
           [&options](const std::string& text) { print_warning(with_own_advice(text, options)); },
           options.order,
           all.spectral_radius,

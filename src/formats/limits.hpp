@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// The sizes above which input is refused. docs/program.md lists them.
+// The sizes above which input is refused. docs/input-files.md lists them.
 namespace obrechkoff::formats::limits {
 
 inline constexpr std::size_t file_bytes = std::size_t{4} << 30;

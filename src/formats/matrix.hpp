@@ -45,7 +45,7 @@ struct Matrix {
 /// Puts entries into the form that a Matrix has.
 void sort_and_sum(std::vector<Entry>& entries);
 
-/// Reads any format of docs/program.md; the content decides which. Where a file holds several matrices,
+/// Reads any format of docs/input-files.md; the content decides which. Where a file holds several matrices,
 /// `name` picks one; K, M and B stand for the only stiffness, mass and damping.
 Matrix read_matrix(const Text& text, std::string_view name = "");
 

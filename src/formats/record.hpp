@@ -23,8 +23,8 @@ struct Record {
   }
 };
 
-/// Reads any format of docs/program.md; the content decides which. `interval` spaces the samples of a file
-/// that has no times and states no interval.
+/// Reads any format of docs/input-files.md; the content decides which. `interval` spaces the samples of a
+/// file that has no times and states no interval.
 Record read_record(const Text& text, std::optional<double> interval);
 
 /// Whether two intervals agree in the six digits to which they are usually written.

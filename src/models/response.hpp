@@ -14,4 +14,7 @@ inline constexpr std::array<std::string_view, 4> response_names{"displacement", 
 
 constexpr std::size_t index_of(Response response) { return static_cast<std::size_t>(response); }
 
+/// The steps follow the displacement, in which the fast modes weigh far less than in its derivatives.
+constexpr double default_tolerance(bool derivatives) { return derivatives ? 1e-11 : 1e-8; }
+
 }  // namespace obrechkoff::models

@@ -133,7 +133,6 @@ def test_a_shaken_frame_agrees_with_scipys_exact_discretisation():
         responses=names,
         dofs=[3, 0],
         peaks=True,
-        tol=1e-10,
     )
 
     lower, forcing = -np.linalg.solve(M, np.hstack([K, C])), np.column_stack(

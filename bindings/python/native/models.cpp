@@ -259,6 +259,7 @@ void bind_models(py::module_& module) {
                });
                return copy_of(models::translation(labels, axis));
              });
+  module.def("vibration_tolerance", models::default_tolerance);
   module.def("vibrate", vibrate);
 }
 

@@ -81,6 +81,9 @@ def prepare_structure(stiffness: Matrix, mass: Matrix, damping: Matrix | None, r
 def translation(labels: Sequence[tuple[int, int]], axis: str, /) -> _Array: ...
 
 
+def vibration_tolerance(derivatives: bool, /) -> float: ...
+
+
 def vibrate(stiffness: Matrix, mass: Matrix, damping: Matrix, loads: list[_Load],
             u0: _Array, v0: _Array, start: float, times: _Array, settings: Settings,
             columns: list[tuple[int, int]], peaks: bool, /) -> tuple[_Array, _Array, int, int, int]: ...

@@ -1,4 +1,4 @@
-"""The readers of the program. The content of a file decides on its format; docs/program.md lists them.
+"""The readers of the program. The content of a file decides on its format; docs/input-files.md lists them.
 
 A fault in a file raises ValueError with its line, and an assumption gives an InputWarning. `encoding` names
 the code page of a file that marks none and is not UTF-8.

@@ -124,7 +124,7 @@ def vibrate(
     dofs: Any = None,
     responses: str | Iterable[str] = "displacement",
     peaks: bool = False,
-    tol: float = 1e-8,
+    tol: float | None = None,
     step: float | None = None,
     order: int | None = None,
     spectral_radius: float | None = None,
@@ -140,7 +140,8 @@ def vibrate(
         dofs: The unknowns of the result, as a NumPy index that counts from 0; by default all.
         responses: Any of "displacement", "velocity", "acceleration" and "absolute_acceleration".
         peaks: Whether the result gets the peaks of the responses, which are found between the times too.
-        tol: Relative to the peak of the root-mean-square displacement.
+        tol: Relative to the peak of the root-mean-square displacement. By default it is 1e-8, or 1e-11
+            with a velocity or an acceleration among the responses.
         step: In its place, the longest of the fixed steps. No step straddles a sample.
         order, spectral_radius: As in `solve`.
     """
@@ -158,6 +159,8 @@ def vibrate(
     _checks.output_times(times, start, times[-1], "the run")
     chosen = _chosen(dofs, n)
     names = _names(responses)
+    if tol is None:
+        tol = _core.vibration_tolerance(set(names) != {"displacement"})
     settings = _problem.Settings(
         _problem.Options(
             rtol=_checks.positive(tol, "tol"), step=step, order=order, spectral_radius=spectral_radius
