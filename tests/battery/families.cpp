@@ -168,7 +168,7 @@ Problem draw_fast_mode(Random& r, double tolerance) {
 
 constexpr unsigned hard = rounding | stiffness;
 
-constexpr auto table = std::to_array<Family>({
+constexpr auto family_table = std::to_array<Family>({
     {"wall", rounding, draw_wall},
     {"gap", rounding, draw_gap},
     {"bouncing", rounding, draw_bouncing},
@@ -196,6 +196,6 @@ constexpr auto table = std::to_array<Family>({
 
 }  // namespace
 
-std::span<const Family> families() { return table; }
+std::span<const Family> families() { return family_table; }
 
 }  // namespace battery
