@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(obrechkoff VERSION 1.0.0 LANGUAGES C CXX
+project(obrechkoff VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "High-order integrators for oscillatory second-order equations, on SUNDIALS")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
