@@ -2,13 +2,13 @@
 # Progress goes to standard error, which leaves standard output to the job's results.
 
 library_packages=(g++ cmake ninja-build libsundials-dev libsuitesparse-dev)
-program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev libspectra-dev)
+program_packages=("${library_packages[@]}" libcli11-dev libfmt-dev)
 example_packages=("${program_packages[@]}" libboost-dev gnuplot-nox)
 solver_packages=(libmetis-dev libsuperlu-dev libmumps-dev libopenblas-dev)
 benchmark_packages=("${example_packages[@]}" "${solver_packages[@]}" libgsl-dev mpi-default-bin)
 python_packages=(python3-dev pybind11-dev python3-numpy python3-scipy python3-matplotlib python3-pytest)
 test_packages=("${benchmark_packages[@]}" "${python_packages[@]}"
-  libgtest-dev libgmock-dev liblapack-dev libhypre-dev gfortran
+  libgtest-dev libgmock-dev liblapack-dev libhypre-dev gfortran libspectra-dev
   git pkg-config dpkg-dev file)
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
