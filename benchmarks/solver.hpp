@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "stopwatch.hpp"
 #include "workloads/workloads.hpp"
 
 namespace bench {
@@ -41,8 +42,16 @@ struct Calls {
 struct Outcome {
   std::vector<double> values;  // [y; y'] at the end; for a damped structure, y at every sample
   Calls calls;
-  std::optional<double> seconds{};  // from a solver in another process, which times itself
+  double seconds = 0;  // from a solver in another process, which times itself
 };
+
+// The outcome of `run`, always with its seconds.
+Outcome timed(const auto& run) {
+  Outcome outcome;
+  const double measured = busy_seconds([&] { outcome = run(); });
+  if (outcome.seconds == 0) outcome.seconds = measured;
+  return outcome;
+}
 
 enum class Control { tolerance, fixed_step };
 

@@ -47,29 +47,22 @@ double error_of(const Outcome& outcome, const Workload& workload) {
 
 Point run(const Variant& variant, const Workload& workload, Setting setting) {
   Point point{setting};
-  std::optional<Outcome> outcome;
-  point.seconds = busy_seconds([&] {
+  const Outcome outcome = timed([&] {
     try {
-      outcome = variant.run(setting);
+      return variant.run(setting);
     } catch (const std::exception& exception) {
       point.failure = exception.what();
+      return Outcome{};
     }
   });
-  if (outcome) {
-    point.error = error_of(*outcome, workload);
-    point.calls = outcome->calls;
-    point.seconds = outcome->seconds.value_or(point.seconds);
-  }
+  point.seconds = outcome.seconds;
+  point.calls = outcome.calls;
+  if (point.failure.empty()) point.error = error_of(outcome, workload);
   return point;
 }
 
 double least_time(const Variant& variant, Setting setting, double budget) {
-  const auto timed_run = [&] {
-    std::optional<double> reported;
-    const double measured = busy_seconds([&] { reported = variant.run(setting).seconds; });
-    return reported.value_or(measured);
-  };
-  return least_reported_seconds(timed_run, budget);
+  return least_reported_seconds([&] { return timed([&] { return variant.run(setting); }).seconds; }, budget);
 }
 
 void log_run(const Variant& variant, const Point& point) {
@@ -275,6 +268,18 @@ SolverResult summarise(const Entrant& entrant) {
   return result;
 }
 
+// A curve for each chosen variant with the points that `points_of` gives it.
+std::vector<SolverResult> curves(const Workload& workload, const std::vector<Solver>& solvers,
+                                 const std::string& variant, const auto& points_of) {
+  std::vector<SolverResult> results;
+  for (const Solver& solver : solvers) {
+    SolverResult& result = results.emplace_back(SolverResult{solver.name, solver.family, {}, {}});
+    for (const Variant& chosen : chosen_variants(solver, workload, variant))
+      result.curves.push_back({chosen.name, points_of(chosen)});
+  }
+  return results;
+}
+
 }  // namespace
 
 std::string describe(Setting setting) {
@@ -289,35 +294,25 @@ std::string describe(Calls calls) {
 
 std::vector<SolverResult> repeat(const Workload& workload, const std::vector<Solver>& solvers,
                                  const std::string& variant, Setting setting, double seconds) {
-  std::vector<SolverResult> results;
-  for (const Solver& solver : solvers) {
-    SolverResult& result = results.emplace_back(SolverResult{solver.name, solver.family, {}, {}});
-    for (const Variant& chosen : chosen_variants(solver, workload, variant)) {
-      if ((chosen.control == Control::fixed_step) != (setting.steps > 0)) continue;
-      Point point = run(chosen, workload, setting);
-      if (point.failure.empty() && point.seconds < seconds) {
-        point.seconds = least_time(chosen, setting, seconds);
-      }
-      result.curves.push_back({chosen.name, {point}});
-    }
-  }
-  return results;
+  return curves(workload, solvers, variant, [&](const Variant& chosen) -> std::vector<Point> {
+    if ((chosen.control == Control::fixed_step) != (setting.steps > 0)) return {};
+    Point point = run(chosen, workload, setting);
+    if (point.failure.empty() && point.seconds < seconds)
+      point.seconds = least_time(chosen, setting, seconds);
+    return {point};
+  });
 }
 
 std::vector<SolverResult> sample(const Workload& workload, const std::vector<Solver>& solvers,
                                  const SweepOptions& options) {
-  std::vector<SolverResult> results;
-  for (const Solver& solver : solvers) {
-    SolverResult& result = results.emplace_back(SolverResult{solver.name, solver.family, {}, {}});
-    for (const Variant& chosen : chosen_variants(solver, workload, options.variant)) {
-      Curve& curve = result.curves.emplace_back(Curve{chosen.name, {}});
-      for (const Setting setting : chosen.settings) {
-        curve.points.push_back(run(chosen, workload, setting));
-        if (options.verbose) log_run(chosen, curve.points.back());
-      }
+  return curves(workload, solvers, options.variant, [&](const Variant& chosen) {
+    std::vector<Point> points;
+    for (const Setting setting : chosen.settings) {
+      points.push_back(run(chosen, workload, setting));
+      if (options.verbose) log_run(chosen, points.back());
     }
-  }
-  return results;
+    return points;
+  });
 }
 
 WorkloadResult measure(const std::string& name, const Workload& workload, const std::vector<Solver>& solvers,

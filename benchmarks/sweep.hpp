@@ -60,7 +60,7 @@ struct SweepOptions {
 WorkloadResult measure(const std::string& name, const Workload& workload, const std::vector<Solver>& solvers,
                        const SweepOptions& options);
 
-// One setting of each variant that takes it, repeated for some seconds. Each curve has one point.
+// One setting of each variant that takes it, repeated for some seconds.
 std::vector<SolverResult> repeat(const Workload& workload, const std::vector<Solver>& solvers,
                                  const std::string& variant, Setting setting, double seconds);
 

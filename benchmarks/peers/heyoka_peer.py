@@ -48,7 +48,11 @@ def lattice(problem: Problem, y: Expressions) -> Expressions:
     return [hy.sum([y[i - 1], y[(i + 1) % len(y)], -(102.0 + u**2) * u]) for i, u in enumerate(y)]
 
 
-FORCES = {force.__name__: force for force in (duffing, kepler, bodies, lattice)}
+def pendulums(problem: Problem, y: Expressions) -> Expressions:
+    return [hy.sum([y[i - 1], y[(i + 1) % len(y)], -2.0 * u, -hy.sin(u)]) for i, u in enumerate(y)]
+
+
+FORCES = {force.__name__: force for force in (duffing, kepler, bodies, lattice, pendulums)}
 
 
 def suits_nbody_model(problem: Problem) -> bool:

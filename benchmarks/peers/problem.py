@@ -13,7 +13,7 @@ Vector = tuple[float, ...]
 class Problem:
     """y'' = f(t, y) from t = 0. The fields after `end` describe gravity, and are empty otherwise."""
 
-    force: str  # duffing, kepler, bodies or lattice
+    force: str  # duffing, kepler, bodies, lattice or pendulums
     y0: Vector
     yp0: Vector
     end: float

@@ -37,6 +37,7 @@ std::optional<Model> model_of(const Workload& workload) {
         if (std::is_same_v<Force, Kepler>) return Model{"kepler", Kepler::size, {1}};
         if (std::is_same_v<Force, Duffing>) return Model{"duffing"};
         if (std::is_same_v<Force, Lattice>) return Model{"lattice"};
+        if (std::is_same_v<Force, Pendulums>) return Model{"pendulums"};
         return {};
       },
       *workload.force);

@@ -5,7 +5,6 @@
 #include "markdown.hpp"
 #include "ours/cpp_api.hpp"
 #include "peers/python_peers.hpp"
-#include "stopwatch.hpp"
 
 namespace bench {
 namespace {
@@ -86,9 +85,8 @@ void energy_growth(std::ostream& out, const Inputs& inputs) {
     const Workload system = barycentric_copy(copy, days);
     const Solar& force = std::get<Solar>(*system.force);
     for (std::size_t k = 0; k < all.size(); ++k) {
-      Outcome end;
-      const double taken = busy_seconds([&] { end = all[k].run(system); });
-      seconds[k] = std::min(seconds[k], end.seconds.value_or(taken));
+      const Outcome end = timed([&] { return all[k].run(system); });
+      seconds[k] = std::min(seconds[k], end.seconds);
       errors[k] += scientific(static_cast<double>(
                        energy(force, end.values) / energy(force, system.packed_start()) - 1)) +
                    ' ';

@@ -100,6 +100,18 @@ struct Lattice : obrechkoff::Packed {
   void operator()(auto /*t*/, auto y, auto ypp) const { around_ring(y, ypp, site); }
 };
 
+// u_i'' = -sin u_i + (u_{i-1} - 2 u_i + u_{i+1}) on a ring. No frequency dominates.
+struct Pendulums : obrechkoff::Packed {
+  static constexpr std::size_t size = 0;
+
+  void operator()(auto /*t*/, auto y, auto ypp) const {
+    around_ring(y, ypp, [](const auto& left, const auto& u, const auto& right) {
+      using std::sin;
+      return left + right - 2.0 * u - sin(u);
+    });
+  }
+};
+
 // y'' = -(N + 1)^4 T(T y), with T = tridiag(-1, 2, -1).
 struct Beam {
   static constexpr std::size_t size = 0;

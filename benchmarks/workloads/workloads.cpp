@@ -60,6 +60,15 @@ Workload lattice(const Inputs& inputs) {
                                                            .fewest_steps = 25});
 }
 
+Workload pendulums(const Inputs& inputs) {
+  const std::size_t size = inputs.tiny ? 10 : 1000;
+  return with_extended_precision_reference(inputs.output, {.force = Pendulums{},
+                                                           .y0 = lattice_start(size),
+                                                           .yp0 = std::vector<double>(size),
+                                                           .end = inputs.tiny ? 10.0 : 100.0,
+                                                           .fewest_steps = inputs.tiny ? 3 : 30});
+}
+
 Workload belt(const Inputs& inputs) {
   return with_subset_reference(inputs.output, asteroid_belt(inputs.tiny));
 }
@@ -139,6 +148,7 @@ std::vector<NamedWorkload> all_workloads(const Inputs& given) {
           {"pleiades", pleiades},
           {"solar", solar},
           {"lattice", lattice},
+          {"pendulums", pendulums},
           {"belt", belt},
           {"beam", beam},
           {"earthquake", earthquake},

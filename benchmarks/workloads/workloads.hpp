@@ -14,7 +14,7 @@
 
 namespace bench {
 
-using Force = std::variant<Duffing, Kepler, Pleiades, Solar, Lattice, Beam>;
+using Force = std::variant<Duffing, Kepler, Pleiades, Solar, Lattice, Pendulums, Beam>;
 
 std::vector<double> joined(const auto& first, const auto& second) {
   std::vector<double> both(first.size() + second.size());
