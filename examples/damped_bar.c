@@ -70,7 +70,7 @@ int main(void) {
   SUNMatrix M = assemble(1, 0, context);
   SUNMatrix J = SUNMatClone(M);
   SUNMatrix D = SUNMatClone(M);
-  SUNLinearSolver solver = SUNLinSol_Band(u, J, context); /* Used only by a library built without KLU. */
+  SUNLinearSolver solver = SUNLinSol_Band(u, J, context); /* Used only in a build with no direct solver. */
 
   sunrealtype t = 0;
   ObrechkoffMem mem = ObrechkoffCreate(OBR_COLLOCATION, context);
