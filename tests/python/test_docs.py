@@ -1,22 +1,23 @@
 """The code in docs/python.md runs, and its assertions hold."""
 
-import importlib.util
+import os
 import pathlib
-import re
+import runpy
+import shutil
 import sys
 import types
 
 ROOT = pathlib.Path(__file__).parents[2]
 
 
-def test_the_manual(monkeypatch):
-    blocks = re.findall(
-        r"^```python\n(.*?)^```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.M | re.S
-    )
-    assert blocks and all("assert" in block for block in blocks)
+def test_the_manual(monkeypatch, tmp_path):
+    page = runpy.run_path(str(ROOT / "tests" / "docs" / "pages.py"))["Page"].read("docs/python.md")
+    blocks = [block for block in page.blocks() if block.language == "python"]
+    assert blocks and all("assert" in block.code for block in blocks)
     manual = types.ModuleType("manual")  # A pickle must find the functions by name.
     monkeypatch.setitem(sys.modules, "manual", manual)
-    monkeypatch.chdir(ROOT)
+    shutil.copytree(ROOT / "examples" / "data", tmp_path / "examples" / "data")
+    shutil.copy(os.environ["OBRECHKOFF_COMPILED_FORCES"], tmp_path / "forces.so")
+    monkeypatch.chdir(tmp_path)
     for block in blocks:
-        if "import numba" not in block or importlib.util.find_spec("numba"):
-            exec(block, vars(manual))
+        exec(compile(block.code, block.place, "exec"), vars(manual))
