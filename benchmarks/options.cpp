@@ -141,7 +141,7 @@ A name stands for all that begin with it. With no name, everything is run.
   --tolerance X    the same with a tolerance
   --seconds S      how long to repeat that run (1)
   --size N         the solid has N x N x 2N elements, and is named solid-N (12)
-  --order N        our order in the studies threads-solid and once-solid (8)
+  --order N        our order in the studies of the solid (8)
   --matrices DIR   only write the solid's matrices there, for "obrechkoff vibrate"
   --bodies DIR     only write the belt and a system of 500 masses there, for "obrechkoff orbit"
   --python PATH    an interpreter with heyoka.py and rebound, for the peers heyoka and ias15 (python3)

@@ -18,6 +18,7 @@ struct Setting {
   long steps = 0;
   double iteration_tolerance = 0;  // ours, at a fixed step; 0 is rounding level
   int order = 0;                   // of our collocation; 0 is its default
+  int direct_solver = 0;           // ours, for a structure; 0 is OBR_DIRECT_AUTO
 };
 
 // Between two powers of ten, in steps that each cost a method of high order about a tenth more.

@@ -44,6 +44,7 @@ Calls integrate_structure(const Workload& workload, Setting setting, int threads
   integrator.check(ObrechkoffSetMassMatrix(memory, sparse_matrix(structure.mass).get()));
   integrator.check(ObrechkoffSetDampedJacFn(memory, Model::jacobians, damping.get()));
   integrator.check(ObrechkoffSetLinear(memory));
+  integrator.check(ObrechkoffSetDirectSolver(memory, setting.direct_solver));
 
   for (std::size_t sample = 1; sample <= structure.intervals(); ++sample) {
     const double corner = static_cast<double>(sample) * structure.interval;

@@ -6,6 +6,7 @@
 #include <array>
 #include <limits>
 #include <stdexcept>
+#include <tuple>
 
 #include "machine.hpp"
 #include "markdown.hpp"
@@ -122,10 +123,11 @@ void threads_membrane(std::ostream& out, bool tiny) {
 
 // One step a sample. Only the last displacements are kept, so that the history does not count as our memory.
 Job solid_job(
-    const Workload& workload, int order, const std::function<void()>& at_sample = [] {}) {
-  return [&workload, order, at_sample](int threads) {
+    const Workload& workload, Setting setting, const std::function<void()>& at_sample = [] {}) {
+  setting.steps = 1;
+  return [&workload, setting, at_sample](int threads) {
     std::vector<double> last;
-    integrate_structure(workload, {.steps = 1, .order = order}, threads, [&](std::span<const double> u) {
+    integrate_structure(workload, setting, threads, [&](std::span<const double> u) {
       last.assign(u.begin(), u.end());
       at_sample();
     });
@@ -144,26 +146,54 @@ void threads_solid(std::ostream& out, const Inputs& inputs) {
   constexpr double target = 1.6;
   const std::optional<Workload> workload = solid_or_notice(out, inputs);
   if (!workload) return;
-  const std::array runs = on_threads(solid_job(*workload, inputs.solid_order), inputs.tiny);
+  const std::array runs = on_threads(solid_job(*workload, {.order = inputs.solid_order}), inputs.tiny);
   print_speed_ups(out, "Two threads against one: " + inputs.solid_name(), target,
                   {speed_up_row("c-collocation, order " + std::to_string(inputs.solid_order), runs, target)});
 }
 
-void once_solid(std::ostream& out, const Inputs& inputs) {
-  const std::optional<Workload> workload = solid_or_notice(out, inputs);
-  if (!workload) return;
+// Runs a solid once. The first step holds the ordering and the factorisations.
+Row solid_row(const Workload& workload, const std::string& solver, Setting setting) {
   const auto start = std::chrono::steady_clock::now();
   std::optional<std::chrono::duration<double>> first_step;
   const auto note_first = [&] {
     if (!first_step) first_step = std::chrono::steady_clock::now() - start;
   };
-  const Run run = run_once(solid_job(*workload, inputs.solid_order, note_first), 1);
-  print_table(out, "One run of " + inputs.solid_name() + ", at one step a sample",
-              {{"Unknowns", "Order", "s to the end of the first step", "s in all", "Peak MB",
-                "Last x of a top corner, mm"},
-               {std::to_string(workload->size()), std::to_string(inputs.solid_order),
-                rounded(first_step.value().count()), rounded(run.seconds), run.memory(),
-                std::to_string(1e3 * run.values.at(workload->size() - 3))}});
+  const Run run = run_once(solid_job(workload, setting, note_first), 1);
+  return {std::to_string(workload.size()),
+          std::to_string(setting.order),
+          solver,
+          rounded(first_step.value().count()),
+          rounded(run.seconds),
+          run.memory(),
+          std::to_string(1e3 * run.values.at(workload.size() - 3))};
+}
+
+void print_solid_rows(std::ostream& out, const std::string& title, std::vector<Row> rows) {
+  rows.insert(rows.begin(), {"Unknowns", "Order", "Direct solver", "s to the end of the first step",
+                             "s in all", "Peak MB", "Last x of a top corner, mm"});
+  print_table(out, title + ", at one step a sample", rows);
+}
+
+void once_solid(std::ostream& out, const Inputs& inputs) {
+  const std::optional<Workload> workload = solid_or_notice(out, inputs);
+  if (!workload) return;
+  print_solid_rows(out, "One run of " + inputs.solid_name(),
+                   {solid_row(*workload, "automatic", {.order = inputs.solid_order})});
+}
+
+// At half the size, since KLU would take minutes to factor the whole.
+void direct_solvers(std::ostream& out, Inputs inputs) {
+  inputs.solid_cells = (inputs.solid_cells + 1) / 2;
+  const std::optional<Workload> workload = solid_or_notice(out, inputs);
+  if (!workload) return;
+  std::vector<Row> rows;
+  for (const auto& [name, solver, built] : {std::tuple{"KLU", OBR_DIRECT_KLU, OBRECHKOFF_HAVE_KLU},
+                                            {"LDLT", OBR_DIRECT_LDLT, OBRECHKOFF_HAVE_BLAS},
+                                            {"SuperLU", OBR_DIRECT_SUPERLU, OBRECHKOFF_HAVE_SUPERLU}}) {
+    if (built != 0)
+      rows.push_back(solid_row(*workload, name, {.order = inputs.solid_order, .direct_solver = solver}));
+  }
+  print_solid_rows(out, "The direct solvers on " + inputs.solid_name(), rows);
 }
 
 void newton_lattice(std::ostream& out, bool tiny) {
@@ -238,6 +268,7 @@ std::vector<Study> all_studies() {
                              {"threads-membrane", sized(threads_membrane)},
                              {"threads-solid", threads_solid},
                              {"once-solid", once_solid},
+                             {"direct-solvers", direct_solvers},
                              {"newton-lattice", sized(newton_lattice)},
                              {"stiff-chain", sized(stiff_chain)},
                              {"energy", energy_growth}};

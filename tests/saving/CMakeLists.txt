@@ -1,7 +1,7 @@
 obrechkoff_add_test(test_saving SOURCES buffer_test.cpp stream_test.cpp LIBRARIES api_harness)
 target_compile_definitions(test_saving PRIVATE OBRECHKOFF_STORED="${CMAKE_CURRENT_SOURCE_DIR}/version1/")
 
-# In a build with OBRECHKOFF_SANITIZE and -fsanitize=fuzzer-no-link among its flags; see docs/building.md.
+# In a build with OBRECHKOFF_SANITIZE and -fsanitize=fuzzer-no-link among its flags; see docs/testing.md.
 if(OBRECHKOFF_BUILD_FUZZERS AND OBRECHKOFF_BUILD_PROGRAM)
   get_target_property(program obrechkoff_program SOURCES)
   list(FILTER program EXCLUDE REGEX "/(main|arguments)\\.cpp$")
