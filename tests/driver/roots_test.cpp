@@ -134,6 +134,61 @@ TEST_P(Roots, NewFunctionsApplyFromTheLastOutputOn) {
   EXPECT_LT(distance(roots_until(run, 6).times, Values{4.7}), 1e-14);
 }
 
+TEST_P(Roots, AFailureOfTheSearchEndsAtItsStepAndNewFunctionsGoOnFromThere) {
+  Integration run(GetParam(), oscillator());
+  run.set_roots(1, [](double t, In, In, Out g) { g[0] = 1 + std::sqrt(20 - t); });
+  EXPECT_TRUE(run.failed(run.evolve(30), OBR_RTFUNC_FAIL, "NaN"));
+  EXPECT_NEAR(run.t, run.real(ObrechkoffGetCurrentTime) - run.real(ObrechkoffGetLastStep), 1e-13);
+  EXPECT_NEAR(run.position()[0], std::cos(run.t), 1e-8);
+  EXPECT_NEAR(run.velocity()[0], -std::sin(run.t), 1e-8);
+  run.set_roots(1, [](double, In y, In, Out g) { g[0] = y[0]; });
+  Values expected;
+  for (int k = 0; k < 10; ++k) {
+    if ((k + 0.5) * pi > run.t) expected.push_back((k + 0.5) * pi);
+  }
+  EXPECT_LT(distance(roots_until(run, 30).times, expected), 1e-7);
+}
+
+TEST_P(Roots, NoneIsLostIfTheLastCallBeforeItsReturnFails) {
+  for (int k = 0; k < 10; ++k) {
+    const double level = 0.09 * k;
+    Integration sound(GetParam(), oscillator());
+    Integration run(GetParam(), oscillator());
+    for (Integration* each : {&sound, &run})
+      each->set_roots(1, [=](double, In y, In, Out g) { g[0] = y[0] - level; });
+    long calls = 0;
+    sound.spy = [&](Callback, double, Out) {
+      ++calls;
+      return 0;
+    };
+    run.spy = [&](Callback, double, Out) { return --calls == 0 ? -1 : 0; };
+    ASSERT_EQ(sound.evolve(3), OBR_ROOT_RETURN);
+    ASSERT_LT(run.evolve(3), 0);
+    EXPECT_LT(distance(roots_until(run, 3).times, Values{std::acos(level)}), 1e-8) << k;
+  }
+}
+
+// The search for the root finds the pulse, and the steps go back to close in on it.
+TEST_P(Roots, AFixedStepMayTakeOverBeforeAnOverlookedForce) {
+  for (int k = 0; k < 10; ++k) {
+    const double middle = 1 + 0.13 * k;
+    Integration run(GetParam(), scalar(1, 0, [&](double t, double y) {
+                      return (std::abs(t - middle) < 0.005 ? 1 : 0) - y;
+                    }));
+    run.set_roots(1, [&](double t, In, In, Out g) { g[0] = t - middle; });
+    // The call that goes back takes two steps.
+    while (run.t < middle) {
+      const long before = run.count(ObrechkoffGetNumSteps);
+      ASSERT_GE(run.step(9), 0);
+      if (run.count(ObrechkoffGetNumSteps) > before + 1) break;
+    }
+    ObrechkoffSetFixedStep(run.mem, 0.01);
+    ObrechkoffSetMaxNumSteps(run.mem, 1000);
+    roots_until(run, 3);
+    EXPECT_NEAR(run.position()[0], std::cos(3.0) + 2 * std::sin(0.005) * std::sin(3 - middle), 0.01) << k;
+  }
+}
+
 // The flight is a parabola, so the steps are as long as they like.
 TEST_P(Roots, ABallBouncesAtTheRightTimes) {
   Integration run(GetParam(), scalar(1, 0, [](double, double) { return -2; }));

@@ -206,7 +206,7 @@ class Driver {
     return probe_;
   }
 
-  Status finish(const Real& t, Status status) {
+  Status finish(const Real& t, Status status = Status::success) {
     if (&at(t, Care::accurate) == &probe_) {
       std::swap(result_, probe_);
       probe_valid_ = false;
@@ -224,6 +224,7 @@ class Driver {
   }
 
   void retake();
+  void keep_progress();
 
   // How the call ends if there is nothing to do.
   std::optional<Status> begin(const Real& tout, bool one_step);
@@ -260,9 +261,21 @@ Status Driver<Space>::evolve(const Real& tout, bool one_step) {
       }
     }
   } catch (...) {
-    // The next call must not go back for a root.
-    if (!roots_ || roots_->clear_until(internal_time())) finish(internal_time(), Status::success);
+    keep_progress();
     throw;
+  }
+}
+
+// After a failure, without a callback. The next call must not go back for a root, nor start before the last
+// step.
+template <class Space>
+void Driver<Space>::keep_progress() {
+  const Step<Real>& last = marcher_.last();
+  if (!roots_ || roots_->clear_until(last.end.time)) {
+    finish(last.end.time);
+  } else if (behind(result_.t, last.start.time)) {
+    marcher_.stepper->output(Real(-last.h), false, result_.y, result_.v);
+    result_.t = last.start.time;
   }
 }
 
@@ -314,7 +327,7 @@ void Driver<Space>::local_error(Vector& y, Vector& v) {
 template <class Space>
 void Driver<Space>::retake() {
   const Real start = marcher_.last().start.time;
-  if (behind(result_.t, start)) finish(start, Status::success);
+  if (behind(result_.t, start)) finish(start);
   restart(true);
 }
 
@@ -389,17 +402,21 @@ Status Driver<Space>::march(const Real& tout, bool one_step) {
         context.problem.warn(message("a root function varies too fast for the step that ends at t = ", end,
                                      ", and roots may be missed; set a maximum step"));
       }
-      if (root) return finish(*root, Status::root);
+      if (root) {
+        finish(*root);  // It may fail, and the root must not be lost then.
+        roots_->report(*root);
+        return Status::root;
+      }
     }
     if (stop_ == end && (last.h == 0 || last.ends_at_stop()) && (one_step || !behind(tout, end))) {
       stop_.reset();
       return finish(end, Status::stop_time);
     }
     if (one_step) {
-      if (behind(result_.t, end)) return finish(end, Status::success);
+      if (behind(result_.t, end)) return finish(end);
     } else if (!behind(end, tout) ||
                (!roots_ && stop_ != tout && length(last.end.until(tout)) <= marcher_.slack(last.h))) {
-      if (stop_ != tout) return finish(tout, Status::success);
+      if (stop_ != tout) return finish(tout);
     }
     if (most_steps > 0 && steps >= most_steps) {
       fail(OBR_TOO_MUCH_WORK, "took ", steps, " steps and reached only t = ", end,

@@ -66,7 +66,8 @@ class RootFinder {
     started_ = true;
   }
 
-  // The next root up to `limit`, in a step of size h that ends at `end`.
+  // The next root up to `limit`, in a step of size h that ends at `end`. It stays the next until it is
+  // reported.
   std::optional<Real> next(const Real& end, const Real& h, const Real& limit) {
     sign_ = h > 0 ? 1 : -1;
     if (before(scanned_, end)) scan(end);
@@ -81,12 +82,13 @@ class RootFinder {
         pass(probe);
       }
     }
-    if (!pending_ || before(limit, *pending_)) return std::nullopt;
+    return pending_ && before(limit, *pending_) ? std::nullopt : pending_;
+  }
+
+  void report(const Real& root) {
     for (std::size_t i = 0; i < count(); ++i) found_[i] = crossing(i, high_[i]);
-    const Real root = *pending_;
     pending_.reset();
     pass(root);
-    return root;
   }
 
   void transfer(Archive& archive) {
