@@ -58,6 +58,40 @@ TEST_P(Trouble, AWallOfNaNOrRefusalsEndsInAFlagAfterBoundedWork) {
   }
 }
 
+// After the reset, the two-step formulas take over again with an old Jacobian, so Newton's method may retry.
+TEST_P(Trouble, OneRefusalAtAFixedStepSpoilsNothing) {
+  for (int call = 0; call < 100; ++call) {
+    Integration run(GetParam(), oscillator());
+    ObrechkoffSetFixedStep(run.mem, 0.25);
+    ASSERT_EQ(run.evolve(2), OBR_SUCCESS);
+    ASSERT_EQ(run.restart(ObrechkoffReset), OBR_SUCCESS);
+    ASSERT_EQ(run.evolve(0.25), OBR_SUCCESS);
+    int left = call;
+    run.spy = [&](Callback, double, Out) { return static_cast<int>(left-- == 0); };
+    if (run.evolve(3) != OBR_SUCCESS) {
+      ASSERT_EQ(run.evolve(3), OBR_SUCCESS) << call << messages(run);
+    }
+    ASSERT_NEAR(run.position()[0], std::cos(3.0), 1e-11) << call;
+  }
+}
+
+// At so late an epoch, each step also samples the rounding noise of f.
+TEST_P(Trouble, AFatalFailureEndsTheCallInWhichItHappens) {
+  constexpr double epoch = 1e8;
+  System system = scalar(1, 0, [](double t, double y) { return -y - 3 * std::cos(2 * (t - epoch)); });
+  system.t0 = epoch;
+  for (int call = 0; call < 150; ++call) {
+    Integration run(GetParam(), system);
+    ObrechkoffSStolerances(run.mem, 1e-12, 1e-12);
+    int left = call;
+    run.spy = [&](Callback, double, Out) { return left-- == 0 ? -1 : 0; };
+    while (left >= 0) {
+      const int flag = run.step(2 * epoch);
+      ASSERT_EQ(flag < 0, left < 0) << call << messages(run);
+    }
+  }
+}
+
 TEST_P(Trouble, NaNFromARootFunctionEndsTheCallAtOnce) {
   Integration run(GetParam(), oscillator());
   int bad_calls = 0;

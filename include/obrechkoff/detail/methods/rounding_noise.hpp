@@ -33,8 +33,8 @@ class RoundingNoise {
   template <class Size>
   double measure(const Place& place, double enough, const Size& size_of) {
     const double first = size_of(sample(place, 0.3));
-    const double least = first < enough ? first : std::min(first, size_of(sample(place, 0.01)));
-    if (least < infinity) return least;
+    const double second = first < enough ? first : size_of(sample(place, 0.01));
+    if (first + second < infinity) return std::min(first, second);
     context_.problem.diagnose();  // The tangent may have left the domain of f.
     return 0;
   }

@@ -81,6 +81,9 @@ class History {
     return target;
   }
 
+  // Whether `back` has built its tower, by calls of f.
+  [[nodiscard]] bool back_is_new() const { return back_is_new_; }
+
   // The trial tower becomes the current one. A fixed step keeps no third tower, which spares the cache.
   void advance() {
     has_older_ = context_.settings.adaptive();

@@ -235,9 +235,13 @@ class TwoStep final : public Stepper<Space> {
     const TwoStepWeights<Real>& weights = weights_.find_or_classical(nodes);
     stability_.limit = weights.stable_phase;
     equation_.predict(step, weights);
+    const bool plain = context_.solver.is_plain(equation_);
+    // A solver that retries would take a failure of f in the new towers for one of its own, and then trust
+    // them.
+    if (!plain && (adopted || history_.back_is_new()) && !context_.all_finite(equation_.unknown()[0]))
+      return {context_.problem.explain_nan()};
     // A fitted frequency beyond the stability limit cannot be one of J.
-    const bool possible = nodes.count > 0 && length(nodes.squared[0]) < largest_stable_node &&
-                          context_.solver.is_plain(equation_);
+    const bool possible = plain && nodes.count > 0 && length(nodes.squared[0]) < largest_stable_node;
     equation_.precondition(preconditioning_.choose(possible, convergence_) ? nodes.squared[0] : Real(0));
     Failure failure = context_.solve(equation_, convergence_, iteration_share, true);
     // A fixed step has no other second chance.
