@@ -22,7 +22,7 @@ namespace obrechkoff {
 //
 // f(t, y, ypp) or f(t, y, yp, ypp) gets spans. If it is generic in its scalar, it is also called on Taylor
 // series and on SIMD lanes, which is much faster. Misuse and failed integrations throw Error; an exception
-// from f passes through. In both cases the integrator keeps its last good state.
+// from a callback passes through. In both cases the integrator keeps its last good state.
 template <class State>
 class Integrator {
  public:

@@ -5,9 +5,11 @@
 namespace obrechkoff::detail {
 
 OuterCoupling::OuterCoupling(Instance& instance, const Callbacks& callbacks)
-    : instance_(instance), space_(instance.space), callbacks_(callbacks) {
+    : instance_(instance),
+      space_(instance.space),
+      callbacks_(callbacks),
+      scratch_(instance.driver.context.vectors<3>()) {
   require_no_mass();
-  for (NVector& vector : scratch_) vector = space_.vector();
 }
 
 void OuterCoupling::require_no_mass() const {
@@ -24,19 +26,20 @@ void OuterCoupling::reset(double t, N_Vector w, bool continued) {
   instance_.reset(t, scratch_[0], scratch_[1], continued);
 }
 
-// v stays, so y' jumps with the drift.
+// v stays, so y' jumps with the drift. A forcing that is not finite leaves none.
 void OuterCoupling::set_forcing(const OuterForcing& forcing) {
   if (forcing.vectors.empty() && drift_.terms.empty()) return;
   const auto& state = instance_.driver.result();
-  const NVector& velocity = scratch_[0];
-  space_.copy(state.v, velocity);
-  drift_.add(space_, state.t, -1, velocity);
+  const NVector& v = undrifted_velocity();
+  const NVector& velocity = scratch_[1];
   copy_forcing(forcing);
+  space_.copy(v, velocity);
   drift_.add(space_, state.t, 1, velocity);
   try {
     instance_.reset(state.t, state.y, velocity, true);
   } catch (const Error&) {
-    drift_ = push_ = force_ = {};
+    drop_forcing();
+    instance_.reset(state.t, state.y, v, true);
     fail(OBR_ILL_INPUT, "the forcing is not finite at t = ", state.t);
   }
 }
@@ -73,7 +76,6 @@ void OuterCoupling::cross(double t, double tout, const OuterForcing& forcing, N_
   if (main_state_ == nullptr) main_state_ = w;
   if (std::exchange(rewound_, false) && t == time()) publish(w);
   copy_forcing(forcing);
-  const auto drop_forcing = [&] { drift_ = push_ = force_ = {}; };
   try {
     reset(t, w);
     advance(tout, false, w);
@@ -84,11 +86,15 @@ void OuterCoupling::cross(double t, double tout, const OuterForcing& forcing, N_
   drop_forcing();
 }
 
-void OuterCoupling::publish(N_Vector w) {
+const NVector& OuterCoupling::undrifted_velocity() {
   const auto& state = instance_.driver.result();
   space_.copy(state.v, scratch_[0]);
   drift_.add(space_, state.t, -1, scratch_[0]);
-  view(w, "the outer state").write(state.y, scratch_[0]);
+  return scratch_[0];
+}
+
+void OuterCoupling::publish(N_Vector w) {
+  view(w, "the outer state").write(instance_.driver.result().y, undrifted_velocity());
 }
 
 void OuterCoupling::advance(double tout, bool one_step, N_Vector w) {

@@ -49,6 +49,8 @@ class OuterCoupling {
   [[nodiscard]] PackedView view(N_Vector w, const char* name) const;
   void require_no_mass() const;
   void copy_forcing(const OuterForcing& forcing);
+  void drop_forcing() { drift_ = push_ = force_ = {}; }
+  const NVector& undrifted_velocity();  // v, in the first scratch vector.
   void publish(N_Vector w);
 
   Instance& instance_;

@@ -1,5 +1,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_fehlberg78.hpp>
 #include <functional>
+#include <sstream>
+#include <stdexcept>
 
 #include "methods/problems.hpp"
 
@@ -266,6 +268,31 @@ TEST_P(Adaptive, RootsTooDenseForTheStepAreReported) {
   while (fall.evolve(20000) == Status::root && warnings.empty()) {
   }
   EXPECT_NE(warnings.find("roots may be missed"), std::string::npos);
+}
+
+TEST_P(Adaptive, AWarningThatIsThrownLeavesAGoodState) {
+  constexpr double epoch = 1e8;
+  Options<double> options = tolerance(1e-12);
+  options.on_warning = [](const std::string& text) { throw std::range_error(text); };
+  // The drive makes y = cos 2t.
+  const auto late = [](double t, std::span<const double> y, std::span<double> ypp) {
+    ypp[0] = -y[0] - 3 * std::cos(2 * (t - epoch));
+  };
+  Solver solver(late, epoch, {1}, {0}, options);
+  ASSERT_THROW(solver.evolve(epoch + 5), std::range_error);
+  EXPECT_NEAR(solver.position()[0], std::cos(2 * (solver.time() - epoch)), 1e-6);
+  solver.evolve(epoch + 5);
+  EXPECT_NEAR(solver.position()[0], std::cos(10.0), 1e-6);
+}
+
+TEST_P(Adaptive, AResetThatIsRefusedChangesNoBit) {
+  Solver solver = Kepler::solver(0.6, tolerance(1e-9));
+  solver.evolve(3);
+  std::ostringstream before, after;
+  solver.save(before);
+  EXPECT_THROW(solver.reset(0, {NAN, 0}, {0, 1}), Error);
+  solver.save(after);
+  EXPECT_TRUE(before.str() == after.str());
 }
 
 TEST(TwoStep, AFaintFastModeKeepsTheStepStableAndIsReported) {

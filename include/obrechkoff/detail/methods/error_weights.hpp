@@ -25,9 +25,8 @@ class ErrorWeights {
   // Replaces the scalar atol of the settings while it is set.
   std::optional<Vector> component_atol;
 
-  // Measures the start, so that the first step has a scale. False if it is not finite.
+  // Measures the start, so that the first step has a scale. If it is not finite, false and no change.
   bool start(const Vector& y, const Vector& v) {
-    size_ = 0;
     for (const double scale : {1.0, 0x1p600, 0x1p-600}) {
       const Real factor = scale;
       const auto sums = space_.template sweep<2>([&](auto& e) {
@@ -40,6 +39,7 @@ class ErrorWeights {
     }
     if (magnitude_ == infinity) magnitude_ = 0;
     peak_ = magnitude_;
+    size_ = 0;
     return true;
   }
 

@@ -54,8 +54,8 @@ struct Pace {
 struct Attempt {
   Failure failure = Failure::none;
   double error = 0;  // Adaptive: in tolerances. At a fixed step: relative to the solution.
-  bool rough =
-      false;  // The error is that of a jump or kink of f, and falls far more slowly than the order promises.
+  // The error is that of a jump or kink of f, and falls far more slowly than the order promises.
+  bool rough = false;
 };
 
 template <class Space>
@@ -98,7 +98,7 @@ struct Context {
   void watch_stiffness(bool held_back, const Real& t) {
     if (!steps_held_back.note(held_back)) return;
     problem.warn(message("stiffness limits the step at t = ", t,
-                         ": the problem has a frequency far above those of ", "the solution; ",
+                         ": the problem has a frequency far above those of the solution; ",
                          problem.advice_on_stiffness()));
   }
 
@@ -196,14 +196,15 @@ class Stepper {
 
   virtual Attempt attempt(const Step<Real>& step) = 0;
   virtual void trial_state(Vector& y, Vector& v) = 0;  // At the end of an attempt that has succeeded.
-  virtual void accept(const Step<Real>& step) = 0;
+  virtual void accept(const Step<Real>& step) = 0;     // If it throws, the attempt has failed.
 
   // The factor by which to change the step, given that which error control asks for.
   virtual double growth(double factor) = 0;
 
   // The state at `offset` from the end of the last step. A sketch calls no callback and is exact at the end,
   // but may be less accurate than the steps elsewhere. An output fails as inaccurate if it finds that the
-  // step has overlooked a brief force; with `wary` it looks for one.
+  // step has overlooked a brief force; with `wary` it looks for one. At the start of the step it calls no
+  // callback.
   virtual void sketch(const Real& offset, Vector& y, Vector& v) = 0;
   virtual Failure output(const Real& offset, bool wary, Vector& y, Vector& v) = 0;
 

@@ -45,6 +45,8 @@ class Collocation : public Stepper<Space> {
   }
 
   void accept(const Step<Real>& step) override {
+    // First, as the user's handler may throw.
+    if (floor_.accept()) context_.warn_of_rounding(step.start.time);
     std::swap(before_, now_);
     std::swap(now_, next_);
     std::swap(polynomial_, next_polynomial_);
@@ -55,7 +57,6 @@ class Collocation : public Stepper<Space> {
     context_.weights.record(measured_[0], measured_[1]);
     if (observed_) context_.fit.observe((*observed_)[0], (*observed_)[1], length(step.h));
     observed_.reset();
-    if (floor_.accept()) context_.warn_of_rounding(step.start.time);
   }
 
   // The polynomial has only half the order, so output takes a step of its own from the start of the last one.
