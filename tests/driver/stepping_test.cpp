@@ -226,6 +226,18 @@ TEST_P(Stepping, AMaximumStepHoldsOnTheWayToAStopTime) {
   }
 }
 
+// The shortest steps may end just where the search for the jump does.
+TEST_P(Stepping, AMaximumStepHoldsAfterMinimumStepsAcrossAJump) {
+  for (int k = 0; k < 40; ++k) {
+    const double jump = 1 + 0.013 * k;
+    Integration run(GetParam(), scalar(1, 0, [&](double t, double y) { return (t > jump ? 1e-6 : 0) - y; }));
+    ObrechkoffSetMinStep(run.mem, 0x1p-7);
+    ObrechkoffSetMaxStep(run.mem, 0.125);
+    while (run.t < 3 && run.step(1) == OBR_SUCCESS) ASSERT_LE(run.real(ObrechkoffGetLastStep), 0.125) << k;
+    EXPECT_GT(run.t, jump - 0x1p-7) << k;
+  }
+}
+
 TEST_P(Stepping, AMinimumStepThatIsTooLongFailsAndCanBeLifted) {
   Integration run(GetParam(), oscillator());
   ObrechkoffSStolerances(run.mem, 1e-13, 1e-13);
@@ -302,6 +314,25 @@ TEST_P(Stepping, SwitchesBetweenFixedAndAdaptiveStepsAndFrequencies) {
 }
 
 INSTANTIATE_VARIANTS(Stepping, main_variants);
+
+// Beside this atol, an rtol of 1e-15 leaves the steps as they are.
+TEST(PackedRun, SpendsNoReductionOnAToleranceThatCannotBeTooTight) {
+  const auto work = [](double rtol) {
+    Integration run(OBR_COLLOCATION, oscillator());
+    const auto f = [](double, N_Vector w, N_Vector slope, void*) {
+      values_of(slope)[0] = values_of(w)[1];
+      values_of(slope)[1] = -values_of(w)[0];
+      return 0;
+    };
+    N_Vector state = run.vector({1, 0});
+    ObrechkoffInitPacked(run.mem, f, 0, state, 0);
+    ObrechkoffSStolerances(run.mem, rtol, 1e-8);
+    EXPECT_EQ(ObrechkoffEvolve(run.mem, 50, state, nullptr, &run.t, OBR_NORMAL), OBR_SUCCESS);
+    return std::pair{run.count(ObrechkoffGetNumReductions), run.count(ObrechkoffGetNumSteps)};
+  };
+  const auto [reductions, steps] = work(1e-15);
+  EXPECT_LE(reductions + steps, work(0).first);
+}
 
 // The second unknown has no mass, and stays at half the first.
 TEST(SliverOfAStep, KeepsTheVelocityOfAnUnknownWithoutMass) {

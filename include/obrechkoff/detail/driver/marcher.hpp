@@ -179,9 +179,11 @@ class Marcher {
 
   static constexpr double far_beyond = 10;
   static constexpr double much_shorter = 0.7;
+
+  // A step with room to spare. At a high order, even the error that the iteration leaves gives a small
+  // factor.
   static constexpr double ample_factor = 1.5;
-  static constexpr double ample_error =
-      0.003;  // What the iteration may leave, which says nothing about the step.
+  static constexpr double ample_error = 0.003;
 
   // Products with a step must stay in range.
   static constexpr double shortest_step = 1e-250;
@@ -195,11 +197,12 @@ class Marcher {
     if (!context_.before_attempt && settings_.rtol >= epsilon<Real>()) return;
     stepper->sketch(Real(0), y, v);
     if (context_.before_attempt) context_.before_attempt(step.h, y, v);
+    if (settings_.rtol >= epsilon<Real>()) return;
     // Steps would still pass, on estimates that discount rounding errors, but not be what was asked for.
     const double excess = context_.weights.excess_accuracy(y, v);
     if (!(excess > 1)) return;
     fail(OBR_TOO_MUCH_ACC, "at t = ", clock().time,
-         " the tolerances ask for more digits than the numbers have after rounding; ", "make them at least ",
+         " the tolerances ask for more digits than the numbers have after rounding; make them at least ",
          std::ceil(2 * excess), " times larger");
   }
 
@@ -255,10 +258,10 @@ class Marcher {
     ++context_.statistics.steps;
     const Real size = magnitude(step.h);
     context_.longest_step = std::max(context_.longest_step, length(size));
+    if (landing_ == step.end.time) landing_.reset();
     if (!settings_.adaptive()) return watch_.check(context_, step, attempt);
     kinks_.accept();
     sticking_.note(step, attempt.rough);
-    if (landing_ == step.end.time) landing_.reset();
     // A stiff problem fails at one size again and again, and never gets far beyond it.
     if (length(size) > far_beyond * diverged_at_) divergences_.clear();
     divergences_.note(false);

@@ -13,7 +13,7 @@ Real rung_below(const Settings<Real>& settings, const Real& size) {
   // Near the fourth roots of 2, but with few bits, so that times inside a step are mostly exact.
   constexpr std::array rungs{1.6875, 1.4375, 1.1875, 1.0};
   constexpr double rounding_allowance = 1 + 1e-9;  // A size that was a rung must stay on it.
-  if (size == settings.max_step) return size;
+  if (size == 0 || size == settings.max_step) return size;
   const Real unit = settings.initial_step > 0 ? settings.initial_step : Real(1);
   int exponent = 0;
   const double mantissa = 2 * std::frexp(static_cast<double>(size / unit) * rounding_allowance, &exponent);
