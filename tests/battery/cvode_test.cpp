@@ -33,7 +33,7 @@ int first_order(sunrealtype, N_Vector u, N_Vector slope, void* data) {
 }
 
 Cost bdf(double mu, double end, double rtol) {
-  SUNContext context = new_context();
+  sundials::Context context;
   N_Vector u = N_VNew_Serial(2, context);
   NV_Ith_S(u, 0) = 2;
   NV_Ith_S(u, 1) = 0;
@@ -53,7 +53,6 @@ Cost bdf(double mu, double end, double rtol) {
   SUNLinSolFree(solver);
   SUNMatDestroy(matrix);
   N_VDestroy(u);
-  SUNContext_Free(&context);
   return cost;
 }
 

@@ -88,18 +88,8 @@ struct Integrator::Callbacks {
   }
 };
 
-SUNContext new_context() {
-  SUNContext context = nullptr;
-#if SUNDIALS_VERSION_MAJOR >= 7
-  SUNContext_Create(SUN_COMM_NULL, &context);
-#else
-  SUNContext_Create(nullptr, &context);
-#endif
-  return context;
-}
-
 Integrator::Integrator(const Problem& problem, const Method& method, const Options& options)
-    : problem_(problem), options_(options), context_(new_context()), t_(problem.epoch) {
+    : problem_(problem), options_(options), t_(problem.epoch) {
   y_ = N_VNew_Serial(problem.size, context_);
   v_ = N_VNew_Serial(problem.size, context_);
   for (int i = 0; i < problem.size; ++i) {
@@ -127,7 +117,6 @@ Integrator::~Integrator() {
   if (damping_ != nullptr) SUNMatDestroy(damping_);
   N_VDestroy(y_);
   N_VDestroy(v_);
-  SUNContext_Free(&context_);
 }
 
 void Integrator::attach_solver(Algebra algebra) {

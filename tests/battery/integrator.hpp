@@ -4,6 +4,7 @@
 #include <obrechkoff/obrechkoff.h>
 
 #include <string>
+#include <sundials/sundials_context.hpp>
 #include <vector>
 
 #include "battery/problem.hpp"
@@ -80,7 +81,7 @@ class Integrator {
   Problem problem_;
   Options options_;
   Result result_;
-  SUNContext context_ = nullptr;
+  sundials::Context context_;
   N_Vector y_ = nullptr;
   N_Vector v_ = nullptr;
   double t_ = 0;
@@ -88,7 +89,5 @@ class Integrator {
   SUNMatrix damping_ = nullptr;
   SUNLinearSolver solver_ = nullptr;
 };
-
-SUNContext new_context();
 
 }  // namespace battery

@@ -1,6 +1,7 @@
 // Packed forces through both APIs, on a ring whose travelling wave is known.
 
 #include <obrechkoff/sundials.hpp>
+#include <sundials/sundials_context.hpp>
 
 #include "methods/problems.hpp"
 
@@ -73,12 +74,7 @@ TEST(InlinedForce, FollowsABranchOnWhichTheStagesDisagree) {
 #if OBRECHKOFF_HAVE_SUNLINSOL_KLU && OBRECHKOFF_HAVE_OPENMP_VECTOR
 TEST(PackedForce, AttachesToTheTwoStepMethodWithNewtonAndKlu) {
   constexpr std::size_t size = 20'005;
-  SUNContext context = nullptr;
-#if SUNDIALS_VERSION_MAJOR >= 7
-  ASSERT_EQ(SUNContext_Create(SUN_COMM_NULL, &context), 0);
-#else
-  ASSERT_EQ(SUNContext_Create(nullptr, &context), 0);
-#endif
+  sundials::Context context;
   Vector position = wave(size, 0), velocity = wave(size, 0, 1);
   N_Vector y = N_VMake_OpenMP(size, position.data(), 2, context);
   N_Vector yp = N_VMake_OpenMP(size, velocity.data(), 2, context);
@@ -101,7 +97,6 @@ TEST(PackedForce, AttachesToTheTwoStepMethodWithNewtonAndKlu) {
   SUNMatDestroy(jacobian);
   N_VDestroy(yp);
   N_VDestroy(y);
-  SUNContext_Free(&context);
 }
 #endif
 

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <obrechkoff/obrechkoff.hpp>
 #include <obrechkoff/sundials.hpp>
+#include <sundials/sundials_context.hpp>
 
 namespace {
 
@@ -110,12 +111,7 @@ TEST(Variations, KeepTheDigitsOfALongDouble) {
 const auto spring = [](auto, auto y, auto ypp) { ypp[0] = -4 * y[0]; };
 
 TEST(Variations, RunOnTheCInterfaceWithTheirOwnJacobian) {
-  SUNContext context = nullptr;
-#ifdef SUN_COMM_NULL
-  SUNContext_Create(SUN_COMM_NULL, &context);
-#else
-  SUNContext_Create(nullptr, &context);
-#endif
+  sundials::Context context;
   std::array y{1.0, 0.0}, yp{0.0, 1.0};
   N_Vector position = N_VMake_Serial(2, y.data(), context), velocity = N_VMake_Serial(2, yp.data(), context);
   ObrechkoffMem mem = ObrechkoffCreate(OBR_TWO_STEP, context);
@@ -130,7 +126,6 @@ TEST(Variations, RunOnTheCInterfaceWithTheirOwnJacobian) {
   ObrechkoffFree(&mem);
   N_VDestroy(position);
   N_VDestroy(velocity);
-  SUNContext_Free(&context);
 }
 
 TEST(Variations, RefuseCountsThatDoNotFit) {
