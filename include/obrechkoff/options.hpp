@@ -38,8 +38,8 @@ struct Statistics {
   std::int64_t steps = 0;
   std::int64_t collocation_steps = 0;  // Those of the steps that collocation took.
   std::int64_t rhs_evaluations = 0;    // Points at which f was evaluated: one for each stage of a SIMD call.
-  std::int64_t derivative_evaluations =
-      0;  // Sets of y'' ... y^(7), by Taylor arithmetic or the user's routine.
+  // Sets of y'' ... y^(7), by Taylor arithmetic or the user's routine.
+  std::int64_t derivative_evaluations = 0;
   std::int64_t root_evaluations = 0;
   std::int64_t nonlinear_iterations = 0;
   std::int64_t convergence_failures = 0;

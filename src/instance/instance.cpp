@@ -53,6 +53,10 @@ std::array<NVector, 2>& Instance::scratch() {
 
 void Instance::attachments_changed() {
   driver.rebuild();
+  drop_solvers();
+}
+
+void Instance::drop_solvers() {
   solver_.clear();
   model_.reset();
   packed_solvers_.reset();
@@ -72,9 +76,7 @@ void Instance::reset(double t, const NVector& y, const NVector& v, bool continue
 }
 
 std::unique_ptr<Stepper<NVectorSpace>> Instance::make_stepper() {
-  solver_.clear();
-  model_.reset();
-  packed_solvers_.reset();
+  drop_solvers();  // A call that failed may have left some.
   const Callbacks& given = callbacks_;
   require(!packed_ || !given.has_mass(),
           "a packed right-hand side gives w' itself, and takes no mass matrix");

@@ -52,6 +52,7 @@ class Instance {
   void set_reductions(std::int64_t count) { earlier_reductions_ = space.reductions() - count; }
 
  private:
+  void drop_solvers();
   std::unique_ptr<Stepper<NVectorSpace>> make_stepper();
 
   std::array<NVector, 2> scratch_;

@@ -71,8 +71,7 @@ class DirectStageSolver final : public StageSolver {
   template <class Work>
   void each_component(const Work& work) {
     const std::size_t size = space_.local_size();
-#pragma omp parallel for schedule(static) num_threads(space_.threads()) if (parallel \
-                                                                            : size >= least_threaded_size)
+#pragma omp parallel for schedule(static) num_threads(space_.threads()) if (size >= least_threaded_size)
     for (std::size_t k = 0; k < size; ++k) work(k);
   }
 

@@ -35,11 +35,11 @@ void StiffStages::resize(std::size_t count) {
 Convergence::Goal StiffStages::goal(bool trial) {
   constexpr unsigned solves_between_measurements = 64;
   constexpr double same_step = 1e-6;
-  constexpr double direct_share = 0.02,
-                   krylov_share = 0.001;  // Exact factors overshoot the goal; a Krylov solve just meets it.
+  // Exact factors overshoot the goal; a Krylov solve just meets it.
+  constexpr double direct_share = 0.02, krylov_share = 0.001;
   constexpr double roundings_of_a_solve = 200;
-  constexpr double nonlinear_stall = 1e-7,
-                   linear_stall = 1e-4;  // The latter can only be the condition of the matrices.
+  constexpr double nonlinear_stall = 1e-7;
+  constexpr double linear_stall = 1e-4;  // It can only be the condition of the matrices.
   const Settings<double>& settings = context_.settings;
   const bool direct = factors_stages(model_.callbacks.jacobian);
   const bool exact = direct && model_.callbacks.linear;
@@ -163,7 +163,6 @@ Change::Evidence StiffStages::weigh_residual(Parts residual) {
                                    rounding_of_inertia);
   if (!std::isfinite(sums[whole])) {
     for (const NVector& stage : Parts(residuals_).first(count_)) N_VConst(0, stage);
-
     return Change::Evidence::sound;
   }
   const bool first = residual_count_++ == 0;
@@ -221,8 +220,8 @@ Change StiffStages::measure(Parts update) {
     const auto change = e.stages(update);
     e.add_squares(Change::of_change, change * weight);
     e.add_squares(Change::of_solution, (e.stages(positions_) + change) * weight);
-    e.add_square(Change::of_solution,
-                 e.get(from_->y) * weight);  // The stages of a very fast mode lie at zero.
+    // The stages of a very fast mode lie at zero.
+    e.add_square(Change::of_solution, e.get(from_->y) * weight);
   });
   return {root(sums[Change::of_change] / static_cast<double>(count_)),
           root(sums[Change::of_solution] / static_cast<double>(count_)), evidence_};

@@ -7,8 +7,8 @@
 namespace obrechkoff::detail {
 namespace {
 
-constexpr double rounding_allowance =
-    1e-6;  // Stop times differ in their last bits, and so do the steps between them.
+// Stop times differ in their last bits, and so do the steps between them.
+constexpr double rounding_allowance = 1e-6;
 
 constexpr double welcome_error = 0.3;
 constexpr int oldest = 1024;  // In steps.

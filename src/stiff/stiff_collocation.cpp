@@ -11,11 +11,11 @@ StiffCollocation::StiffCollocation(LinearModel& model)
       space_(model.context.space),
       stages_(model, noise_),
       plan_(first_plan()),
+      scratch_(context_.vectors<4>()),
       inherited_(space_.vector()),
       next_inherited_(space_.vector()),
       end_force_(space_.vector()),
       end_acceleration_(space_.vector()) {
-  for (NVector& vector : scratch_) vector = space_.vector();
   survey_mass();
 }
 

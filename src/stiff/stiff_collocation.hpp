@@ -3,7 +3,6 @@
 #pragma once
 
 #include <obrechkoff/detail/methods/collocation/collocation.hpp>
-#include <obrechkoff/detail/weights/cache.hpp>
 
 #include "stiff/stages.hpp"
 #include "stiff/step_plan.hpp"

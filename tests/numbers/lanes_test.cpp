@@ -21,15 +21,11 @@ using obrechkoff::detail::Lanes;
 static_assert(sizeof(Lanes) == 64 && !std::is_convertible_v<Lanes, double>);
 
 Lanes lanes(const std::array<double, 6>& values) {
-  Lanes x;
-  for (std::size_t i = 0; i < 8; ++i) x.set(i, values[std::min<std::size_t>(i, 5)]);
-  return x;
+  return Lanes::gather([&](std::size_t i) { return values[std::min<std::size_t>(i, 5)]; });
 }
 
 Lanes random_lanes(Random& random, double low, double high) {
-  Lanes x;
-  for (std::size_t i = 0; i < 8; ++i) x.set(i, random(low, high));
-  return x;
+  return Lanes::gather([&](std::size_t /*i*/) { return random(low, high); });
 }
 
 using Memory = std::array<double, 8>;
@@ -107,8 +103,8 @@ TEST(LANES_SUITE, SineAndCosineAreWithinOneUlp) {
 
 TEST(LANES_SUITE, SineAndCosineAreWithinOneUlpNextToTheirZeros) {
   for (int k = 1; k < 1'000'000; k += 8) {
-    Lanes x;
-    for (int i = 0; i < 8; ++i) x.set(i, static_cast<double>((k + i) * std::numbers::pi_v<long double> / 2));
+    const Lanes x = Lanes::gather(
+        [k](std::size_t i) { return static_cast<double>((k + i) * std::numbers::pi_v<long double> / 2); });
     ASSERT_LE(worst_trigonometric_error(x), 1) << k;
   }
 }

@@ -56,8 +56,10 @@ class ChebyshevFit {
   // The samples are of a sketch, and the tail only hints at the terms beyond it.
   static constexpr double swing_margin = 1.05;
   static constexpr double tail_margin = 10;
-  static constexpr double resolution =
-      1e-5;  // Places a turning point well enough for accurate values to judge.
+
+  // Places a turning point well enough for accurate values to judge.
+  static constexpr double resolution = 1e-5;
+
   // cos(pi j / degree)
   static double cosine(std::size_t j) {
     static const auto table = [] {

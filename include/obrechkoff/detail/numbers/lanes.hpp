@@ -81,7 +81,6 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   }
 
   double operator[](std::size_t i) const { return packs_[i / Width][i % Width]; }
-  void set(std::size_t i, double x) { packs_[i / Width][i % Width] = x; }
   BasicLanes spread(std::size_t i) const { return (*this)[i]; }
   double value() const {
     // Bits are compared, so that NaNs agree.
@@ -165,7 +164,6 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
     BasicLanes r;
 #pragma GCC unroll 4
     for (std::size_t p = 0; p < stored; ++p) r.packs_[p] = operation(x.packs_[p]...);
-
     return r;
   }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <obrechkoff/detail/saving/archive.hpp>
 #include <span>
 
 namespace obrechkoff::detail {
@@ -47,5 +48,13 @@ class Checksum {
 
   std::uint32_t state_;
 };
+
+// Of the bytes that an archive makes of the values.
+template <class... Values>
+std::uint32_t checksum_of(Values&... values) {
+  Checksum checksum;
+  Archive([&](Bytes bytes) { checksum.add(bytes); })(values...);
+  return checksum.value();
+}
 
 }  // namespace obrechkoff::detail

@@ -54,11 +54,7 @@ class SavedState {
   }
 
   // The same for the states that all processes saved together.
-  [[nodiscard]] std::uint32_t signature() {
-    Checksum checksum;
-    Archive([&](Bytes bytes) { checksum.add(bytes); })(bearing_, statistics_.steps);
-    return checksum.value();
-  }
+  [[nodiscard]] std::uint32_t signature() { return checksum_of(bearing_, statistics_.steps); }
 
   // Collective. all(x) says whether x holds on every process. `forget` runs before anything changes.
   template <class All, class Forget>

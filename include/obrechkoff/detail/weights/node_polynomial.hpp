@@ -78,8 +78,8 @@ class NodePolynomial {
 
   // Empty unless they are real, well apart and inside the step.
   [[nodiscard]] std::optional<Nodes> zeros() const {
-    constexpr double nearest_start = 1e-3,
-                     least_gap = 0.02;  // Closer nodes make the matrices ill-conditioned.
+    constexpr double nearest_start = 1e-3;
+    constexpr double least_gap = 0.02;  // Closer nodes make the matrices ill-conditioned.
     std::array<double, most_stages + 1> rounded{};
     for (std::size_t k = 0; k <= degree_; ++k) rounded[k] = static_cast<double>(legendre_[k]);
     std::array<double, most_stages> rough{};

@@ -61,8 +61,8 @@ Pace find_initial_pace(Context<Space>& context, const PaceRule& rule, const type
   const double main_frequency = std::sqrt(length(answers[along]) / (shift * rule.mass));
   if (!(main_frequency > 0)) return {rate};
   const double swing = speed + pull / main_frequency;
-  const double distance =
-      place * root(answers[placed]) / root(answers[whole]);  // Of what feels the stiffness.
+  // Of what feels the stiffness.
+  const double distance = place * root(answers[placed]) / root(answers[whole]);
   const double relative = length(context.settings.rtol) * distance;
   const double flight = relative > 0 ? distance * relative / (relative + length(context.settings.atol)) : 0;
   return {rate, swing > 0 ? std::min(flight / swing, longest_flight / main_frequency) : 0};

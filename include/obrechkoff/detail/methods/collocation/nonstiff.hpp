@@ -52,9 +52,8 @@ class NonstiffCollocation final : public Collocation<Space> {
   }
 
   Pace initial_pace(const Real& t, const Vector& y, const Vector& v, const Vector& f) override {
-    const PaceRule rule{
-        .mass = 1,
-        .longest_phase = 4 * static_cast<double>(this->scheme_.stages)};  // Beyond it the iteration fails.
+    // Beyond this phase the iteration fails.
+    const PaceRule rule{.mass = 1, .longest_phase = 4 * static_cast<double>(this->scheme_.stages)};
     return find_initial_pace(context_, rule, t, y, v, f, start_force_, end_force_);
   }
 
@@ -211,14 +210,13 @@ class NonstiffCollocation final : public Collocation<Space> {
       Base::fill_guide_matrix(leg, rule_->nodes, guide_);
       guide_key_ = key;
     }
-    const StageMatrix<Real>& guide = guide_;
     // The forces at both ends of the last step raise the degree of its polynomial by two.
     const bool raised = leg.guide && leg.trial && ends_known_ && !leg.step.fresh;
     std::array<Column<Real>, 2> of_ends;
     if (raised) of_ends = end_polynomials(rule_->nodes.mapped(Real(1), leg.guide_length));
     context_.space.sweep_stages(count(), [&](auto& e) {
       weights.weigh(e, e.get(from_->y), e.get(from_->v) * h_);
-      auto f = leg.guide ? mix(guide, e.stages(*leg.guide)) : e.outer(guide[0], e.get(start_force_));
+      auto f = leg.guide ? mix(guide_, e.stages(*leg.guide)) : e.outer(guide_[0], e.get(start_force_));
       if (raised) {
         const auto last = e.stages(*leg.guide);
         f = f + e.outer(of_ends[0], e.get(earlier_force_) - at_end(e, last, -1)) +
@@ -349,8 +347,8 @@ class NonstiffCollocation final : public Collocation<Space> {
                              step.start.time);
   }
 
-  static constexpr double resolved_decay =
-      0.7;  // A polynomial that falls off less is no guide beyond its step.
+  // A polynomial that falls off less is no guide beyond its step.
+  static constexpr double resolved_decay = 0.7;
   static constexpr double iteration_share = 0.007;  // More leaves a drift; less costs a sweep.
 
   StageEquation<Space> equation_;

@@ -12,8 +12,8 @@ class HandOver {
   bool has_history = false;  // The towers are sound.
   bool trial_is_collocation = true;
   bool starter_is_current = true;  // Collocation has the latest state.
-  double handed_step =
-      infinity;  // What the formulas are likely to manage, while they are about to take over.
+  // What the formulas are likely to manage, while they are about to take over.
+  double handed_step = infinity;
   double proven_step = infinity;  // Their last step, if f has been smooth since.
 
   [[nodiscard]] bool last_was_collocation() const { return last_was_collocation_; }

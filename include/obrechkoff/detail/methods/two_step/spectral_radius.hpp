@@ -18,9 +18,7 @@ class SpectralRadius {
         mode_(context.space.vector()),
         base_(context.space.vector()),
         point_(context.space.vector()),
-        image_(context.space.vector()) {
-    forget();
-  }
+        image_(context.space.vector()) {}
 
   void forget() { known_ = false; }
 

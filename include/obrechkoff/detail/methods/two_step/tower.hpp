@@ -61,7 +61,7 @@ class TowerBuilder {
   // Of h^2 f around the tower that was completed last, in the norm of the error weights. The highest
   // differences of a smooth f fall with their order, and those across a kink rise; this is by how much.
   double roughness(const Real& h) {
-    if (!stencil_ || exact()) return 0;
+    if (!stencil_) return 0;
     const Real h_squared = h * h;
     return root(context_.space.template sweep<1>([&](auto& e) {
       const auto parts = even_and_odd(e, *stencil_);
