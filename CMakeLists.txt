@@ -45,7 +45,7 @@ include(cmake/testing.cmake)
 
 add_subdirectory(src)
 # A subproject leaves the choice of languages to its parent.
-if(OBRECHKOFF_BUILD_FORTRAN AND top_level AND NOT OBRECHKOFF_SANITIZE)
+if(OBRECHKOFF_BUILD_FORTRAN AND top_level)
   include(CheckLanguage)
   check_language(Fortran)
   if(CMAKE_Fortran_COMPILER)

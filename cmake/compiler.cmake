@@ -26,10 +26,14 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
     add_compile_options(-march=native)
   endif()
   if(OBRECHKOFF_SANITIZE)
-    add_compile_options(-fsanitize=${OBRECHKOFF_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_compile_options(
+      "$<$<COMPILE_LANGUAGE:C,CXX>:-fsanitize=${OBRECHKOFF_SANITIZE};-fno-sanitize-recover=all;-fno-omit-frame-pointer>")
     add_link_options(-fsanitize=${OBRECHKOFF_SANITIZE})
     # Clang warns of each `omp simd` loop that the instrumentation keeps from being vectorised.
-    add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+    add_compile_options($<$<AND:$<COMPILE_LANGUAGE:C,CXX>,$<CXX_COMPILER_ID:Clang,AppleClang>>:-Wno-pass-failed>)
+    # gfortran's instrumentation needs another runtime than Clang's, so Fortran gets its own checks instead. Its
+    # programs are linked by the C++ driver, as is all that links the static engine.
+    add_compile_options($<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-fcheck=all>)
   endif()
 endif()
 
