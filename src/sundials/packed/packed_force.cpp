@@ -48,12 +48,14 @@ void PackedForce::vet(Context<NVectorSpace>& context, double t, const NVector& y
   const auto sums = space_.sweep<sum_count>([&](auto& e) {
     e.add_square(drift_error, e.get(drift) - e.get(v));
     e.add_square(speed, e.get(v));
-    if (!blind) return;
-    e.add_square(force_error, e.get(taken) - e.get(right));
     e.add_square(pull, e.get(right));
+    if (blind) e.add_square(force_error, e.get(taken) - e.get(right));
   });
-  // A failure that lasts is met by the next step.
-  if (std::isnan(sums[speed]) && space_.diagnose() != Failure::none) return;
+  // A call that has failed or given NaN shows nothing of f. If that lasts, the next step meets it.
+  if (!std::isfinite(sums[pull] + sums[force_error])) {
+    space_.diagnose();
+    return;
+  }
   const auto differs = [&](Sum error, Sum size) {
     return !(root(sums[error]) <= roundings * epsilon<double>() * root(sums[size]));
   };
@@ -62,7 +64,7 @@ void PackedForce::vet(Context<NVectorSpace>& context, double t, const NVector& y
       " the position part of f is not the velocities in w; either w holds momenta, which must be divided ",
       "by the masses, or its blocks are not as ObrechkoffInitPacked was told");
   require(
-      !blind || !std::isfinite(sums[pull]) || !differs(force_error, pull), "at t = ", t,
+      !differs(force_error, pull), "at t = ", t,
       " f depends on y', which the two-step method cannot take; create the integrator with OBR_COLLOCATION");
 }
 

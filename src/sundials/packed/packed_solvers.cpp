@@ -49,6 +49,8 @@ PackedSolvers::PackedSolvers(NVectorSpace& space, PackedForce& force, const Call
     : space_(space),
       force_(force),
       given_(given),
+      packed_(given.given_jacobian()),
+      packed_routine_(given.packed_jacobian != nullptr ? given.packed_jac : given.jac),
       zero_(space.vector()),
       work_{force.work(), force.work(), force.work()} {
   require(
@@ -60,8 +62,6 @@ PackedSolvers::PackedSolvers(NVectorSpace& space, PackedForce& force, const Call
   own_.nonlinear_solver = given.nonlinear_solver;
   own_.direct_solver = given.direct_solver;
   own_.linear_looseness = given.linear_looseness;
-  packed_ = given.packed_jacobian != nullptr ? given.packed_jacobian : given.jacobian;
-  packed_routine_ = given.packed_jacobian != nullptr ? given.packed_jac : given.jac;
   if (!is_packed_solver(given.linear_solver, given.jacobian, space)) {
     own_.linear_solver = given.linear_solver;
     own_.jacobian = given.jacobian;
@@ -72,8 +72,10 @@ PackedSolvers::PackedSolvers(NVectorSpace& space, PackedForce& force, const Call
     solver_ = own(stock.make(zero_, stock.side, stock.dimension, space.context()), "a linear solver");
     own_.linear_solver = solver_.get();
   }
-  if (packed_ != nullptr) provide_matrices();
-  if (packed_ != nullptr) connect_jacobian();
+  if (packed_ != nullptr) {
+    provide_matrices();
+    connect_jacobian();
+  }
   connect_products();
   connect_preconditioner();
 }
@@ -134,7 +136,8 @@ void PackedSolvers::connect_jacobian() {
     zero_values(s.packed_);
     const int status = s.packed_routine_(t, at.w, at.slope, s.packed_, s.given_.user_data, s.work_[0],
                                          s.work_[1], s.work_[2]);
-    if (status == 0) s.split_jacobian();
+    // What fails from here on is no exception of the user's routine.
+    if (status == 0) s.space_.faults.guard([&] { s.split_jacobian(); });
     return status;
   };
 }

@@ -44,8 +44,8 @@ class PackedSolvers {
   PackedForce& force_;
   const Callbacks& given_;
   Callbacks own_;
-  SUNMatrix packed_ = nullptr;
-  ObrechkoffJacFn packed_routine_ = nullptr;
+  SUNMatrix packed_;
+  ObrechkoffJacFn packed_routine_;
   NVector zero_;
   std::array<PackedForce::Work, 3> work_;
   Owned<SUNMatrix> jacobian_;

@@ -57,9 +57,11 @@ struct Callbacks {
 
   Reporter reporter;
 
-  [[nodiscard]] bool uses_newton() const {
-    return linear_solver != nullptr || jacobian != nullptr || packed_jacobian != nullptr;
+  // A packed J comes first: the other is then only the place for its part.
+  [[nodiscard]] SUNMatrix given_jacobian() const {
+    return packed_jacobian != nullptr ? packed_jacobian : jacobian;
   }
+  [[nodiscard]] bool uses_newton() const { return linear_solver != nullptr || given_jacobian() != nullptr; }
   [[nodiscard]] bool has_mass() const { return mass || mass_times != nullptr; }
 };
 

@@ -14,10 +14,6 @@
 namespace obrechkoff::detail {
 namespace {
 
-SUNMatrix_ID kind_of(SUNMatrix matrix) {
-  return matrix->ops->getid != nullptr ? SUNMatGetID(matrix) : SUNMATRIX_CUSTOM;
-}
-
 std::pair<sunindextype, sunindextype> shape(SUNMatrix matrix) {
   if (kind_of(matrix) == SUNMATRIX_DENSE) return {SM_ROWS_D(matrix), SM_COLUMNS_D(matrix)};
   if (kind_of(matrix) == SUNMATRIX_BAND) return {SM_ROWS_B(matrix), SM_COLUMNS_B(matrix)};
@@ -113,6 +109,10 @@ void write_compressed(const SparseMatrix& from, SUNMatrix to) {
 }
 
 }  // namespace
+
+SUNMatrix_ID kind_of(SUNMatrix matrix) {
+  return matrix->ops->getid != nullptr ? SUNMatGetID(matrix) : SUNMATRIX_CUSTOM;
+}
 
 bool is_stock_matrix(SUNMatrix matrix) {
   const SUNMatrix_ID kind = kind_of(matrix);

@@ -8,6 +8,7 @@
 
 namespace obrechkoff::detail {
 
+SUNMatrix_ID kind_of(SUNMatrix matrix);
 bool is_stock_matrix(SUNMatrix matrix);
 std::int64_t count_columns(SUNMatrix stock_matrix);
 

@@ -15,8 +15,10 @@ constexpr Routine preconditioner_routine{"the preconditioner", OBR_LSOLVE_FAIL, 
 constexpr Routine solver_routine{"the linear solver", OBR_LSOLVE_FAIL, Failure::solver_refused};
 constexpr Routine factor_routine{"the setup of the linear solver", OBR_LSETUP_FAIL, Failure::solver_refused};
 
+// Factors for a shift within these ratios still let Newton's method contract.
 bool is_near(double value, double used) {
-  return value == used || (value / used > 0.6 && value / used < 1.6);
+  constexpr double least = 0.6, most = 1.6;
+  return value == used || (value / used > least && value / used < most);
 }
 
 ShiftedSolver& self(void* data) { return *static_cast<ShiftedSolver*>(data); }
@@ -234,22 +236,15 @@ void ShiftedSolver::run(const NVector& b, const NVector& x, double tolerance) {
   });
 }
 
-// A rank must not leave the solver's collectives alone; its fault reaches the others with the next sweep.
-int ShiftedSolver::status() const { return space_.faults.any() && !space_.distributed() ? 1 : 0; }
-
 int ShiftedSolver::times(N_Vector x, N_Vector out) noexcept {
   if (matrix_) return SUNMatMatvec(matrix_.get(), x, out);
-  try {
+  space_.faults.guard([&] {
     const NVector in = space_.borrow(x, "a vector of the linear solver");
     NVector result = space_.borrow(out, "a vector of the linear solver");
     if (model_.damped()) space_.combine(delta_ / gamma_, in, 0, in, velocity_);
     model_.jacobian_times(in, velocity_, result);
     space_.combine(1, model_.mass_times(in, scratch_), -gamma_, result, result);
-  } catch (const Error& error) {
-    space_.faults.note_fatal(error.flag(), error.what());
-  } catch (...) {
-    space_.faults.note_fatal(OBR_MEM_FAIL, "out of memory");
-  }
+  });
   return status();
 }
 

@@ -46,7 +46,7 @@ class ShiftedSolver {
   int times(N_Vector x, N_Vector out) noexcept;
   int prepare_preconditioner() noexcept;
   int precondition(N_Vector r, N_Vector z, double tolerance, int side) noexcept;
-  [[nodiscard]] int status() const;
+  [[nodiscard]] int status() const { return space_.halted() ? 1 : 0; }  // For the solver.
 
   LinearModel& model_;
   NVectorSpace& space_;

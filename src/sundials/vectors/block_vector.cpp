@@ -24,16 +24,9 @@ void note_lack_of_memory(NVectorSpace& space) {
 template <class Work>
 void guarded(std::initializer_list<N_Vector> blocks, const Work& work) noexcept {
   NVectorSpace& space = *content(*blocks.begin()).space;
-  try {
-    if (std::none_of(blocks.begin(), blocks.end(), [](N_Vector block) { return parts_of(block).empty(); })) {
-      return work(space);
-    }
-  } catch (const Error& error) {
-    return space.faults.note_fatal(error.flag(), error.what());
-  } catch (...) {
-    // Only the pool of temporaries can throw.
-  }
-  note_lack_of_memory(space);
+  if (std::any_of(blocks.begin(), blocks.end(), [](N_Vector block) { return parts_of(block).empty(); }))
+    return note_lack_of_memory(space);
+  space.faults.guard([&] { work(space); });
 }
 
 // z = formula(e, x, y)
@@ -80,18 +73,20 @@ void fill(Content& block, std::size_t count) {
   block.parts = block.owned;
 }
 
-Owned<N_Vector> make_shell(NVectorSpace& space);
+Owned<N_Vector> make_shell(SUNContext context);
 
-// N_VClone crashes on null in 6.4.1, so what could be made is returned, and is only fit to be destroyed.
+// N_VClone crashes on null in 6.4.1, so what could be made is returned. It is only fit to be destroyed, or to
+// be cloned by a solver that does not know.
 N_Vector clone_block(N_Vector block) noexcept {
-  Content& original = content(block);
+  const auto* original = static_cast<Content*>(block->content);
   Owned<N_Vector> copy;
   try {
-    copy = make_shell(*original.space);
-    copy->content = new Content{original.space, {}, {}};
-    fill(content(copy.get()), original.parts.size());
+    copy = make_shell(block->sunctx);
+    if (original == nullptr) return copy.release();
+    copy->content = new Content{original->space, {}, {}};
+    fill(content(copy.get()), original->parts.size());
   } catch (...) {
-    note_lack_of_memory(*original.space);
+    if (original != nullptr) note_lack_of_memory(*original->space);
   }
   return copy.release();
 }
@@ -150,8 +145,8 @@ void install(N_Vector_Ops ops) {
   };
 }
 
-Owned<N_Vector> make_shell(NVectorSpace& space) {
-  Owned<N_Vector> block = own(N_VNewEmpty(space.context()), "a vector");
+Owned<N_Vector> make_shell(SUNContext context) {
+  Owned<N_Vector> block = own(N_VNewEmpty(context), "a vector");
   install(block->ops);
   return block;
 }
@@ -159,7 +154,7 @@ Owned<N_Vector> make_shell(NVectorSpace& space) {
 }  // namespace
 
 Owned<N_Vector> make_block_view(NVectorSpace& space) {
-  Owned<N_Vector> block = make_shell(space);
+  Owned<N_Vector> block = make_shell(space.context());
   block->content = new Content{&space, {}, {}};
   return block;
 }

@@ -17,7 +17,7 @@ void Faults::note_fatal(int flag, const char* text) noexcept {
   try {
     message_ = text;
   } catch (...) {
-    message_.clear();
+    message_ = "out of memory";  // Short enough to need none.
   }
 }
 

@@ -33,6 +33,18 @@ class Faults {
     }
   }
 
+  // Runs work of our own where no exception may pass, as beneath a solver of SUNDIALS.
+  template <class Work>
+  void guard(const Work& work) noexcept {
+    try {
+      work();
+    } catch (const Error& error) {
+      note_fatal(error.flag(), error.what());
+    } catch (...) {
+      note_fatal(OBR_MEM_FAIL, "out of memory");
+    }
+  }
+
   void note_fatal(int flag, const char* text) noexcept;
 
   // Larger is worse, so that the ranks can agree on a maximum.

@@ -28,6 +28,11 @@ Owned<Handle> own(Handle handle, const char* what) {
   return Owned<Handle>(handle);
 }
 
+// Of those operations of a vector that return a flag.
+inline void check_operation(int flag, const char* name) {
+  if (flag != 0) fail(OBR_VECTOROP_ERR, name, " returned ", flag);
+}
+
 // An N_Vector, with its local array if the fused loops may use it.
 class NVector {
  public:

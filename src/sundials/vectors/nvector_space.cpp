@@ -29,23 +29,27 @@ N_Vector checked(N_Vector vector) {
   return vector;
 }
 
-// SUNDIALS' own routine for a ManyVector packs a third part over the second.
-void transfer_vector(Archive& archive, N_Vector vector) {
-  if (const auto array = LocalArray::of(vector)) return archive.numbers(array->data, array->size);
-  const sunindextype parts = count_subvectors(vector);
-  for (sunindextype i = 0; i < parts; ++i) transfer_vector(archive, subvector(vector, i));
-  if (parts > 0) return;
+void transfer_buffer(Archive& archive, N_Vector vector) {
   const auto& ops = *vector->ops;
   require(ops.nvbufsize != nullptr && ops.nvbufpack != nullptr && ops.nvbufunpack != nullptr,
           "a saved state needs the vector operations N_VBufSize, N_VBufPack and N_VBufUnpack");
   sunindextype size = 0;
-  const bool sized = N_VBufSize(vector, &size) == 0 && size >= 0;
-  std::vector<double> buffer(sized ? (size + sizeof(double) - 1) / sizeof(double) : 0);
-  const bool packed =
-      sized && (archive.reading() || archive.counting() || N_VBufPack(vector, buffer.data()) == 0);
-  if (packed) archive.numbers(buffer.data(), buffer.size());
-  if (!packed || (archive.reading() && N_VBufUnpack(vector, buffer.data()) != 0))
-    fail(OBR_VECTOROP_ERR, "N_VBufSize, N_VBufPack or N_VBufUnpack failed");
+  check_operation(N_VBufSize(vector, &size), "N_VBufSize");
+  if (size < 0) fail(OBR_VECTOROP_ERR, "N_VBufSize gave the size ", size);
+  const std::size_t count = (size + sizeof(double) - 1) / sizeof(double);
+  if (archive.counting()) return archive.numbers<double>(nullptr, count);
+  std::vector<double> buffer(count);
+  if (!archive.reading()) check_operation(N_VBufPack(vector, buffer.data()), "N_VBufPack");
+  archive.numbers(buffer.data(), count);
+  if (archive.reading()) check_operation(N_VBufUnpack(vector, buffer.data()), "N_VBufUnpack");
+}
+
+// SUNDIALS' own routine for a ManyVector packs a third part over the second.
+void transfer_vector(Archive& archive, N_Vector vector) {
+  if (const auto array = LocalArray::of(vector)) return archive.numbers(array->data, array->size);
+  const sunindextype parts = count_subvectors(vector);
+  if (parts == 0) return transfer_buffer(archive, vector);
+  for (sunindextype i = 0; i < parts; ++i) transfer_vector(archive, subvector(vector, i));
 }
 
 }  // namespace

@@ -66,10 +66,13 @@ class NVectorSpace {
   void transfer(Archive& archive, const Vector& vector) const;
   void transfer(Archive& archive, const Stages& stages, std::size_t count) const;
 
-  // Runs a callback. A lone process skips it after a fault; ranks go on, as it may exchange messages.
+  // A lone process stops at a fault. Ranks go on until the next sweep, as they may exchange messages.
+  [[nodiscard]] bool halted() const { return faults.any() && !distributed(); }
+
+  // Runs a callback, unless halted.
   template <class Call>
   bool call(const Routine& routine, double t, const Call& callback) {
-    return (distributed() || !faults.any()) && faults.run(routine, t, callback);
+    return !halted() && faults.run(routine, t, callback);
   }
 
   template <std::size_t Sums = 0, class Formula>

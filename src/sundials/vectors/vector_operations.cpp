@@ -7,10 +7,6 @@
 namespace obrechkoff::detail {
 namespace {
 
-void check(int flag, const char* operation) {
-  if (flag != 0) fail(OBR_VECTOROP_ERR, operation, " returned ", flag);
-}
-
 // A weight beyond this range may be what keeps a square in range, and must go into the vector first.
 bool is_moderate(double weight) { return std::abs(weight) > 1e-30 && std::abs(weight) < 1e30; }
 
@@ -118,8 +114,9 @@ void VectorOperations::combine(const Term& x, N_Vector out) const {
   }
   if (x.count_ == 1) return N_VScale(weights[0], vectors[0], out);
   if (x.count_ > 2 && out->ops->nvlinearcombination != nullptr) {
-    return check(N_VLinearCombination(static_cast<int>(x.count_), weights.data(), vectors.data(), out),
-                 "N_VLinearCombination");
+    return check_operation(
+        N_VLinearCombination(static_cast<int>(x.count_), weights.data(), vectors.data(), out),
+        "N_VLinearCombination");
   }
   N_VLinearSum(weights[0], vectors[0], weights[1], vectors[1], out);
   for (std::size_t i = 2; i < x.count_; ++i) N_VLinearSum(1, out, weights[i], vectors[i], out);
@@ -242,8 +239,9 @@ void VectorOperations::settle_differences() {
     x = result * (Term(*this, x.factor_.slot) * x.factor_.weight);
   }
   if (count == 0) return;
-  check(N_VLinearSumVectorArray(count, 1, vectors[0].data(), -1, vectors[1].data(), vectors[2].data()),
-        "N_VLinearSumVectorArray");
+  check_operation(
+      N_VLinearSumVectorArray(count, 1, vectors[0].data(), -1, vectors[1].data(), vectors[2].data()),
+      "N_VLinearSumVectorArray");
 }
 
 void VectorOperations::take_norms() {
@@ -259,8 +257,9 @@ void VectorOperations::take_norms() {
   const bool at_once =
       !local() && !manner_.own_norms && count > 1 && ones_->ops->nvwrmsnormvectorarray != nullptr;
   if (at_once) {
-    check(N_VWrmsNormVectorArray(static_cast<int>(count), values.data(), weights.data(), norms.data()),
-          "N_VWrmsNormVectorArray");
+    check_operation(
+        N_VWrmsNormVectorArray(static_cast<int>(count), values.data(), weights.data(), norms.data()),
+        "N_VWrmsNormVectorArray");
   }
   reductions_ += local() ? 0 : at_once ? 1 : static_cast<long>(count);
   for (std::size_t i = 0; i < count; ++i) {
@@ -290,8 +289,9 @@ void VectorOperations::finish() {
       values[i] = vector(rest[i].value.parts_[0]);
       targets[i] = rest[i].to;
     }
-    check(N_VScaleVectorArray(static_cast<int>(count), weights.data(), values.data(), targets.data()),
-          "N_VScaleVectorArray");
+    check_operation(
+        N_VScaleVectorArray(static_cast<int>(count), weights.data(), values.data(), targets.data()),
+        "N_VScaleVectorArray");
     rest = rest.subspan(count);
   }
   writes_.clear();
