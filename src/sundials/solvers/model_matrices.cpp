@@ -131,7 +131,8 @@ void ModelMatrices::take_differences(const SparseMatrix& pattern, bool of_veloci
   NVector& moved = scratch_[0];
   NVector& response = scratch_[1];
   space_.copy(base, moved);
-  const double typical = 0.1 * (of_velocity ? at_.speed : at_.reach);
+  constexpr double least_share = 0.1;  // Of the typical size, for a component that is near zero.
+  const double typical = least_share * (of_velocity ? at_.speed : at_.reach);
   for (const std::vector<int>& group : groups) {
     for (const int j : group)
       moved.data()[j] += increment(std::max(std::abs(base.data()[j]), typical), callbacks_.linear);
@@ -150,10 +151,13 @@ void ModelMatrices::take_differences(const SparseMatrix& pattern, bool of_veloci
 // updates tiny, which collocation would take for convergence. So the first is compared with f, along a rough
 // direction and, as y may sit on a kink, if need be against it.
 bool ModelMatrices::overstates_slope() {
+  constexpr double stride = 100;         // In increments of a difference, to rise above the noise of f.
+  constexpr double force_noise = 1e-13;  // Relative.
+  constexpr double gross_factor = 100;   // The warning names it.
   NVector& moved = scratch_[0];
   NVector& response = scratch_[1];
   NVector& predicted = scratch_[2];
-  for (const double side : {100.0, -100.0}) {
+  for (const double side : {stride, -stride}) {
     const double size = side * increment(at_.reach, false);
     const auto shift = [&](int j) { return size * rough(j); };
     std::fill_n(predicted.data(), jacobian_.size(), 0.0);
@@ -169,13 +173,15 @@ bool ModelMatrices::overstates_slope() {
       }
     }
     context_.force(at_.t, moved, at_.v, response);
-    const auto sums = space_.sweep<3>([&](auto& e) {
-      e.add_square(0, e.get(predicted));
-      e.add_square(1, e.get(response) - e.get(at_.f));
-      e.add_square(2, e.get(at_.f));
+    enum Sum : std::size_t { claimed, found, force, sum_count };
+    const auto sums = space_.sweep<sum_count>([&](auto& e) {
+      e.add_square(claimed, e.get(predicted));
+      e.add_square(found, e.get(response) - e.get(at_.f));
+      e.add_square(force, e.get(at_.f));
     });
-    if (std::isnan(sums[1])) space_.diagnose();
-    if (!(root(sums[0]) > 100 * (root(sums[1]) + 1e-13 * root(sums[2])))) return false;
+    if (std::isnan(sums[found])) space_.diagnose();
+    if (!(root(sums[claimed]) > gross_factor * (root(sums[found]) + force_noise * root(sums[force]))))
+      return false;
   }
   return true;
 }

@@ -47,8 +47,8 @@ NonlinearSolver::NonlinearSolver(NVectorSpace& space, std::size_t parts, SUNNonl
   }
   maps_only_ = SUNNonlinSolGetType(solver_) == SUNNONLINEARSOLVER_FIXEDPOINT;
   connect();
-  // Our own test decides when to give up.
-  SUNNonlinSolSetMaxIters(solver_, 1000);
+  constexpr int never_reached = 1000;  // Our own test decides when to give up.
+  SUNNonlinSolSetMaxIters(solver_, never_reached);
   if (const int flag = SUNNonlinSolInitialize(solver_); flag != 0) {
     fail(OBR_NLS_INIT_FAIL, "SUNNonlinSolInitialize returned ", flag);
   }
