@@ -44,23 +44,25 @@ void require_damped(ObrechkoffMem mem) {
   require(mem->initialised && mem->callbacks.damped, "ObrechkoffInitDamped must be called first");
 }
 
+void require_built_for(double unknowns, N_Vector y) {
+  if (y->ops->nvgetlength == nullptr) return;
+  require(unknowns == static_cast<double>(N_VGetLength(y)), "LS was built for ", unknowns,
+          " unknowns, but y has length ", N_VGetLength(y));
+}
+
 // The stock solvers trust that a matrix is of their kind and size.
 void require_partner(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
-  if (solver->ops->getid == nullptr) return;
   const auto need = [&](SUNMatrix_ID kind, const char* name) {
-    require(matrix->ops->getid != nullptr && SUNMatGetID(matrix) == kind, "this linear solver needs a ", name,
-            " J");
+    require(kind_of(matrix) == kind, "this linear solver needs a ", name, " J");
   };
-  const SUNLinearSolver_ID id = SUNLinSolGetID(solver);
+  const SUNLinearSolver_ID id = id_of(solver);
   if (id == SUNLINEARSOLVER_DENSE || id == SUNLINEARSOLVER_LAPACKDENSE) need(SUNMATRIX_DENSE, "dense");
   if (id == SUNLINEARSOLVER_BAND || id == SUNLINEARSOLVER_LAPACKBAND) need(SUNMATRIX_BAND, "band");
   if (id == SUNLINEARSOLVER_KLU || id == SUNLINEARSOLVER_SUPERLUMT) need(SUNMATRIX_SPARSE, "sparse");
-  if ((id != SUNLINEARSOLVER_DENSE && id != SUNLINEARSOLVER_BAND) || y->ops->nvgetlength == nullptr) return;
-  const sunindextype size = id == SUNLINEARSOLVER_DENSE
-                                ? static_cast<SUNLinearSolverContent_Dense>(solver->content)->N
-                                : static_cast<SUNLinearSolverContent_Band>(solver->content)->N;
-  require(size == N_VGetLength(y), "LS was built for ", size, " unknowns, but y has length ",
-          N_VGetLength(y));
+  if (id == SUNLINEARSOLVER_DENSE)
+    require_built_for(static_cast<double>(static_cast<SUNLinearSolverContent_Dense>(solver->content)->N), y);
+  if (id == SUNLINEARSOLVER_BAND)
+    require_built_for(static_cast<double>(static_cast<SUNLinearSolverContent_Band>(solver->content)->N), y);
 }
 
 void require_solver(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
@@ -72,10 +74,7 @@ void require_solver(SUNLinearSolver solver, SUNMatrix matrix, N_Vector y) {
           "a matrix-embedded linear solver cannot know the system to solve");
   require(type == SUNLINEARSOLVER_DIRECT || y->ops->nvdotprod != nullptr,
           "an iterative linear solver needs the vector operation N_VDotProd");
-  if (const auto stock = StockKrylov::of(solver); stock && y->ops->nvgetlength != nullptr) {
-    require(stock->length() == static_cast<double>(N_VGetLength(y)), "LS was built for ", stock->length(),
-            " unknowns, but y has length ", N_VGetLength(y));
-  }
+  if (const auto stock = StockKrylov::of(solver)) require_built_for(stock->length(), y);
   if (matrix != nullptr) return require_partner(solver, matrix, y);
   require(type == SUNLINEARSOLVER_ITERATIVE, "this linear solver needs a matrix, but J is null");
   require(solver->ops->setatimes != nullptr, "a matrix-free linear solver needs SUNLinSolSetATimes");
@@ -294,11 +293,11 @@ int ObrechkoffSetNonlinearSolver(ObrechkoffMem mem, SUNNonlinearSolver NLS) {
             "NLS is null or incomplete");
     require(NLS->ops->setctestfn != nullptr,
             "NLS must take a convergence test through SUNNonlinSolSetConvTestFn");
+    check_clones(instance.space);
     N_Vector work = work_vector(NLS);
     require(instance.nonlinear_template != nullptr && (work == nullptr || is_block_of(work, instance.space)),
             "the unknown is larger than y, so NLS must be built on the vector from "
             "ObrechkoffGetNonlinearTemplate");
-    check_clones(instance.space);
     mem->attach([&](Callbacks& c) { c.nonlinear_solver = NLS; });
   });
 }

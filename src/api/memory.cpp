@@ -6,6 +6,7 @@ using obrechkoff::detail::fail;
 
 ObrechkoffMemRec::~ObrechkoffMemRec() {
   coupling.reset();
+  weight_scratch.reset();
   initialised.reset();
   if (callbacks.model.destroy != nullptr) callbacks.model.destroy(callbacks.model.data);
 }

@@ -3,7 +3,9 @@
 
 #include <obrechkoff/obrechkoff.h>
 
+#include <array>
 #include <memory>
+#include <optional>
 
 #include "instance/instance.hpp"
 #include "instance/outer_coupling.hpp"
@@ -20,7 +22,9 @@ struct ObrechkoffMemRec {
   obrechkoff::detail::Callbacks callbacks;
   std::unique_ptr<obrechkoff::detail::Instance> initialised;
   std::unique_ptr<obrechkoff::detail::OuterCoupling> coupling;  // Shared by its steppers.
-  bool busy = false;                                            // Inside a call that runs callbacks.
+  // Those of the instance may be in use when a callback asks for the error weights.
+  std::optional<std::array<obrechkoff::detail::NVector, 4>> weight_scratch;
+  bool busy = false;  // Inside a call that runs callbacks.
 
   [[nodiscard]] obrechkoff::detail::Instance& instance() const;
   void require_collocation(const char* what) const;

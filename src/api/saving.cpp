@@ -1,6 +1,6 @@
 // Saved states, in buffers as those of N_VBufPack.
 
-#include <cstring>
+#include <algorithm>
 #include <obrechkoff/detail/saving/saved_state.hpp>
 
 #include "api/memory.hpp"
@@ -26,39 +26,48 @@ SavedState<NVectorSpace> state_of(ObrechkoffMem mem) {
   return SavedState(instance.driver, std::move(around));
 }
 
-void restore_counters(Instance& instance, std::vector<std::int64_t> counters) {
-  counters.resize(linear_counters.size() + 1);
+// Another release may have saved fewer.
+void restore_counters(Instance& instance, const std::vector<std::int64_t>& counters) {
+  const auto saved = [&](std::size_t i) { return i < counters.size() ? counters[i] : 0; };
   for (std::size_t i = 0; i < linear_counters.size(); ++i)
-    instance.linear_statistics.*linear_counters[i] = counters[i];
-  instance.set_reductions(counters.back());
+    instance.linear_statistics.*linear_counters[i] = saved(i);
+  instance.set_reductions(saved(linear_counters.size()));
 }
 
 // With 32-bit indices, a large problem may only have room for the core.
 sunindextype fit_size(SavedState<NVectorSpace>& state) {
   constexpr auto largest = static_cast<std::size_t>(std::numeric_limits<sunindextype>::max());
-  state.with_history = state.size() <= largest;
-  require(state.size() <= largest, "the state takes ", state.size(),
-          " bytes, more than a sunindextype counts");
-  return static_cast<sunindextype>(state.size());
+  std::size_t size = state.size();
+  state.with_history = size <= largest;
+  if (!state.with_history) size = state.size();
+  require(size <= largest, "the state takes ", size, " bytes, more than a sunindextype counts");
+  return static_cast<sunindextype>(size);
+}
+
+// As Ranks::together, but also for a vector that hides its communicator.
+template <class Work>
+void together(NVectorSpace& space, const Work& work) {
+  std::exception_ptr failure;
+  try {
+    work();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  if (space.largest(failure ? 1 : 0) == 0) return;
+  space.ranks().together([&] {
+    if (failure) std::rethrow_exception(failure);
+  });
+  fail(OBR_ILL_INPUT, "another process has refused its saved state");
 }
 
 // If one process refuses its buffer, all do.
 void open_together(SavedState<NVectorSpace>& state, NVectorSpace& space, const void* buffer,
                    sunindextype size) {
-  std::exception_ptr failure;
-  try {
+  together(space, [&] {
     require(buffer != nullptr, "the buffer is null");
     require(size >= 0, "the size is negative: ", size);
     state.open({static_cast<const std::byte*>(buffer), static_cast<std::size_t>(size)});
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  if (space.largest(failure ? 1 : 0) != 0) {
-    space.ranks().together([&] {
-      if (failure) std::rethrow_exception(failure);
-    });
-    fail(OBR_ILL_INPUT, "another process has refused its saved state");
-  }
+  });
   const auto signature = static_cast<int>(state.signature() / 2);
   require(space.largest(space.largest(signature) != signature ? 1 : 0) == 0,
           "the saved states do not match each other: the ranks have saved them at different times");

@@ -1,7 +1,6 @@
 // Counters, and the names of the flags.
 
 #include <algorithm>
-#include <climits>
 #include <cstdlib>
 #include <cstring>
 
@@ -35,9 +34,7 @@ int get(ObrechkoffMem mem, const char* function, long int* count, std::int64_t L
 std::string linear_solver_name(const ObrechkoffMemRec& mem) {
   if (!mem.callbacks.uses_newton()) return "none";
   if (mem.settings.method == Method::two_step) return "attached";
-  if (!factors_stages(mem.callbacks.packed_jacobian != nullptr ? mem.callbacks.packed_jacobian
-                                                               : mem.callbacks.jacobian))
-    return "attached (inside GMRES on the stages)";
+  if (!factors_stages(mem.callbacks.given_jacobian())) return "attached (inside GMRES on the stages)";
   const char* chosen = mem.instance().linear_statistics.direct_solver;
   return message("complex ", chosen != nullptr ? chosen : name_of(mem.callbacks.direct_solver),
                  " (the attached one is unused)");

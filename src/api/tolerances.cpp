@@ -5,15 +5,33 @@
 
 using namespace obrechkoff::detail;
 
+namespace {
+
+// The settings take the scalars before the vectors that go with them are made, which may fail.
+template <class Change>
+int change_tolerances(ObrechkoffMem mem, const char* function, const Change& change) {
+  return entry(mem, function, [&] {
+    const double rtol = mem->settings.rtol, atol = mem->settings.atol;
+    try {
+      change();
+    } catch (...) {
+      mem->settings.set_tolerances(rtol, atol);
+      throw;
+    }
+  });
+}
+
+}  // namespace
+
 int ObrechkoffSStolerances(ObrechkoffMem mem, sunrealtype rtol, sunrealtype atol) {
-  return entry(mem, __func__, [&] {
+  return change_tolerances(mem, __func__, [&] {
     mem->settings.set_tolerances(rtol, atol);
     if (mem->initialised) mem->initialised->tolerances.use_scalars();
   });
 }
 
 int ObrechkoffSVtolerances(ObrechkoffMem mem, sunrealtype rtol, N_Vector atol) {
-  return entry(mem, __func__, [&] { mem->instance().tolerances.use_vector(rtol, atol); });
+  return change_tolerances(mem, __func__, [&] { mem->instance().tolerances.use_vector(rtol, atol); });
 }
 
 int ObrechkoffWFtolerances(ObrechkoffMem mem, ObrechkoffEwtFn efun) {
@@ -33,7 +51,8 @@ int ObrechkoffGetErrWeights(ObrechkoffMem mem, N_Vector weights) {
   return reentrant_entry(mem, __func__, [&] {
     Instance& instance = mem->instance();
     const StateVectors out(instance, weights, "weights");
-    auto [y, v, of_y, of_v] = instance.driver.context.vectors<4>();
+    if (!mem->weight_scratch) mem->weight_scratch = instance.driver.context.vectors<4>();
+    auto& [y, v, of_y, of_v] = *mem->weight_scratch;
     if (mem->busy) instance.driver.latest_state(y, v);
     const auto& returned = instance.driver.result();
     const int status =
