@@ -1,40 +1,12 @@
 // Steps allocate nothing, and an allocation that fails elsewhere is survived. This is a program of its own
 // because it replaces operator new.
 
-#include <nvector/nvector_serial.h>
-
 #include <cmath>
-#include <cstdlib>
-#include <new>
 #include <obrechkoff/obrechkoff.hpp>
 #include <obrechkoff/sundials.hpp>
 
 #include "api/integration.hpp"
-
-namespace {
-
-long allocations = 0;
-long failing_allocation = -1;
-
-void* allocate(std::size_t size, std::size_t alignment) {
-  if (allocations++ == failing_allocation) throw std::bad_alloc();
-  return std::aligned_alloc(alignment, (size / alignment + 1) * alignment);
-}
-
-}  // namespace
-
-void* operator new(std::size_t size) { return allocate(size, alignof(std::max_align_t)); }
-void* operator new[](std::size_t size) { return operator new(size); }
-void* operator new(std::size_t size, const std::nothrow_t&) noexcept { return std::malloc(size); }
-void* operator new(std::size_t size, std::align_val_t alignment) {
-  return allocate(size, static_cast<std::size_t>(alignment));
-}
-void operator delete(void* memory) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
-void operator delete[](void* memory) noexcept { std::free(memory); }
-void operator delete[](void* memory, std::size_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t, std::align_val_t) noexcept { std::free(memory); }
+#include "api/shortage.hpp"
 
 namespace harness {
 namespace {
@@ -61,26 +33,27 @@ int evolve_past_roots(Integration& run, double tout) {
   return flag;
 }
 
+long allocations() { return count_requests(Resource::heap) + count_requests(Resource::clone); }
+
 using Allocation = VariantTest;
 
 TEST_P(Allocation, NoneInStepsThatKeepTheirFactors) {
   for (const double h : {0.0, 0.25}) {
     Integration run(GetParam().method, duffing());
-    run.y->ops->nvclone = [](N_Vector original) {
-      ++allocations;
-      return N_VClone_Serial(original);
-    };
+    watch_clones(run.y);
     set_up(run, GetParam());
     ObrechkoffSetFixedStep(run.mem, h);
     ASSERT_EQ(evolve_past_roots(run, 30.1), OBR_SUCCESS);
     // Each output of stiff collocation between its steps is a factorisation.
     if (GetParam().algebra != Algebra::none) run.set_roots(0, height);
+    ASSERT_EQ(ObrechkoffGetErrWeights(run.mem, run.scratch()), OBR_SUCCESS);
     int clean_steps = 0;
     while (run.t < 150) {
       const long setups = run.count(ObrechkoffGetNumLinSolvSetups);
-      const long before = allocations;
+      const long before = allocations();
       const int flag = run.step(1e3);
-      const long made = allocations - before;
+      ObrechkoffGetErrWeights(run.mem, run.scratch());
+      const long made = allocations() - before;
       ASSERT_GE(flag, 0);
       if (run.count(ObrechkoffGetNumLinSolvSetups) != setups) continue;
       ASSERT_EQ(made, 0) << "at t = " << run.t;
@@ -97,9 +70,9 @@ TEST_P(Allocation, EachMayFail) {
   for (long place = 0;; ++place) {
     Integration run(GetParam().method, duffing());
     set_up(run, GetParam());
-    failing_allocation = allocations + place;
+    begin_shortage(Resource::heap, place);
     const int flag = evolve_past_roots(run, 4);
-    if (std::exchange(failing_allocation, -1) >= allocations) {
+    if (!end_shortage()) {
       EXPECT_GT(place, 0);
       return;
     }
@@ -115,7 +88,11 @@ TEST_P(Allocation, EachMayFail) {
 INSTANTIATE_VARIANTS(Allocation,
                      testing::Values(Variant{OBR_TWO_STEP}, Variant{OBR_TWO_STEP, Algebra::none, true},
                                      Variant{OBR_TWO_STEP, Algebra::dense}, Variant{OBR_COLLOCATION},
-                                     Variant{OBR_COLLOCATION, Algebra::dense}));
+                                     Variant{OBR_COLLOCATION, Algebra::dense},
+                                     Variant{OBR_COLLOCATION, Algebra::krylov},
+                                     Variant{OBR_TWO_STEP, Algebra::krylov, false, Storage::packed},
+                                     Variant{OBR_COLLOCATION, Algebra::none, false, Storage::packed},
+                                     Variant{OBR_COLLOCATION, Algebra::dense, false, Storage::packed}));
 
 TEST(CppAllocation, NoneInStepsOutputOrRoots) {
   for (const auto method : {obrechkoff::Method::two_step, obrechkoff::Method::collocation}) {
@@ -123,9 +100,9 @@ TEST(CppAllocation, NoneInStepsOutputOrRoots) {
                                   {.method = method, .harmonics = 3, .auto_frequency = true});
     solver.set_roots(1, height);
     while (solver.time() < 30) solver.evolve(30);
-    const long before = allocations;
+    const long before = allocations();
     while (solver.time() < 150) solver.evolve(solver.time() + 1);
-    EXPECT_EQ(allocations, before);
+    EXPECT_EQ(allocations(), before);
   }
 }
 

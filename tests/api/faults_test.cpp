@@ -1,12 +1,11 @@
 // Each callback fails at each of its first calls in each way, and so does each clone of a vector.
 
-#include <nvector/nvector_serial.h>
-
 #include <cmath>
 #include <map>
 #include <stdexcept>
 
 #include "api/integration.hpp"
+#include "api/shortage.hpp"
 
 namespace harness {
 namespace {
@@ -15,10 +14,11 @@ constexpr double end = 2.3;
 
 // Runs on through roots and a stop time, asks for y'' on the way, and returns the first failure.
 int journey(Integration& run) {
+  const int second_derivative = N_VGetVectorID(run.scratch()) == SUNDIALS_NVEC_MANYVECTOR ? 1 : 2;
   int flag = run.t < 2 ? ObrechkoffSetStopTime(run.mem, 2) : OBR_SUCCESS;
   for (const double tout : {0.7, end}) {
     while (flag >= 0 && run.t < tout) flag = run.evolve(tout);
-    if (flag >= 0) flag = ObrechkoffGetDky(run.mem, run.t, 2, run.v);
+    if (flag >= 0) flag = ObrechkoffGetDky(run.mem, run.t, second_derivative, run.scratch());
   }
   return flag;
 }
@@ -131,64 +131,50 @@ TEST_P(Faults, OfEachCallback) {
   }
 }
 
-// Clones inherit their operations, so these see every vector that the library makes.
-int clones_left = 0;
-int clones_alive = 0;
-
-void count_clones(N_Vector vector) {
-  vector->ops->nvclone = [](N_Vector original) -> N_Vector {
-    if (clones_left-- == 0) return nullptr;
-    ++clones_alive;
-    return N_VClone_Serial(original);
-  };
-  vector->ops->nvdestroy = [](N_Vector clone) {
-    --clones_alive;
-    N_VDestroy_Serial(clone);
-  };
-}
-
 TEST_P(Faults, OfEachClone) {
   for (int clone = 0;; ++clone) {
     SCOPED_TRACE(testing::Message() << "clone " << clone);
-    clones_left = clone;
-    clones_alive = 1;
+    const long alive = clones_alive();
     bool failed = false;
     {
       Integration run(GetParam().variant.method, system());
-      count_clones(run.y);
+      watch_clones(run.y);
+      begin_shortage(Resource::clone, clone);
       int flag = run.set_up(GetParam().variant);
-      if (flag != OBR_SUCCESS) {
+      const bool pending = flag == OBR_SUCCESS;
+      if (!pending) {
         EXPECT_TRUE(run.failed(flag, OBR_MEM_FAIL, "could not allocate"));
         ASSERT_EQ(run.set_up(GetParam().variant), OBR_SUCCESS);
       }
       finish_set_up(run);
-      const bool pending = clones_left >= 0;
       flag = journey(run);
-      failed = clones_left < 0;
+      failed = end_shortage();
       if (pending && failed) {
         EXPECT_TRUE(run.failed(flag, OBR_MEM_FAIL, "could not allocate"));
       }
-      clones_left = -1;
       expect_usable(run, clone % 2 == 0);
     }
-    ASSERT_EQ(clones_alive, 0);
+    ASSERT_EQ(clones_alive(), alive);
     if (failed && !HasFailure()) continue;
     EXPECT_GT(clone, 30);
     return;
   }
 }
 
-INSTANTIATE_VARIANTS(Faults, testing::Values(Case{{OBR_TWO_STEP}}, Case{{OBR_TWO_STEP, Algebra::dense}},
-                                             Case{{OBR_TWO_STEP, Algebra::dense, true}},
-                                             Case{{OBR_TWO_STEP, Algebra::krylov, true}},
-                                             Case{{OBR_COLLOCATION}}, Case{{OBR_COLLOCATION}, true},
-                                             Case{{OBR_COLLOCATION, Algebra::dense, true}},
-                                             Case{{OBR_COLLOCATION, Algebra::dense}, true},
-                                             Case{{OBR_COLLOCATION, Algebra::dense, true}, true},
-                                             Case{{OBR_COLLOCATION, Algebra::krylov, true}, true},
-                                             Case{{OBR_TWO_STEP, Algebra::none, true}, false, 0.3},
-                                             Case{{OBR_COLLOCATION}, false, 0.9},
-                                             Case{{OBR_COLLOCATION, Algebra::dense}, false, 0.9}));
+INSTANTIATE_VARIANTS(Faults,
+                     testing::Values(Case{{OBR_TWO_STEP}}, Case{{OBR_TWO_STEP, Algebra::dense}},
+                                     Case{{OBR_TWO_STEP, Algebra::dense, true}},
+                                     Case{{OBR_TWO_STEP, Algebra::krylov, true}}, Case{{OBR_COLLOCATION}},
+                                     Case{{OBR_COLLOCATION}, true},
+                                     Case{{OBR_COLLOCATION, Algebra::dense, true}},
+                                     Case{{OBR_COLLOCATION, Algebra::dense}, true},
+                                     Case{{OBR_COLLOCATION, Algebra::dense, true}, true},
+                                     Case{{OBR_COLLOCATION, Algebra::krylov, true}, true},
+                                     Case{{OBR_TWO_STEP, Algebra::none, true}, false, 0.3},
+                                     Case{{OBR_COLLOCATION}, false, 0.9},
+                                     Case{{OBR_COLLOCATION, Algebra::dense}, false, 0.9},
+                                     Case{{OBR_TWO_STEP, Algebra::none, false, Storage::packed}},
+                                     Case{{OBR_COLLOCATION, Algebra::dense, true, Storage::packed}, true}));
 
 TEST(ErrorHandler, MayThrowOrBeRemoved) {
   Integration run(Variant{OBR_TWO_STEP}, oscillator());

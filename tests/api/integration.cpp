@@ -1,5 +1,6 @@
 #include "api/integration.hpp"
 
+#include <nvector/nvector_manyvector.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunlinsol/sunlinsol_dense.h>
@@ -9,6 +10,8 @@
 #include <cmath>
 #include <obrechkoff/detail/binding/sparse_layout.hpp>
 #include <utility>
+
+#include "api/shortage.hpp"
 
 #if OBRECHKOFF_HAVE_SUNLINSOL_KLU
 #include <sunlinsol/sunlinsol_klu.h>
@@ -21,8 +24,10 @@ using obrechkoff::detail::compressed_rows;
 
 std::ostream& operator<<(std::ostream& out, const Variant& variant) {
   constexpr std::array names{"", "Dense", "Band", "Columns", "Rows", "Krylov"};
+  constexpr std::array storages{"", "Packed", "Opaque"};
   return out << (variant.method == OBR_TWO_STEP ? "TwoStep" : "Collocation")
-             << names[static_cast<std::size_t>(variant.algebra)] << (variant.routines ? "Routines" : "");
+             << names[static_cast<std::size_t>(variant.algebra)] << (variant.routines ? "Routines" : "")
+             << storages[static_cast<std::size_t>(variant.storage)];
 }
 
 Out values_of(N_Vector vector) {
@@ -139,7 +144,32 @@ struct Integration::Callbacks {
     return watch(data, Callback::mass, t, values_of(out));
   }
 
+  static N_Vector part(N_Vector w, int index) { return N_VGetSubvector_ManyVector(w, index); }
+
+  static int packed_f(double t, N_Vector w, N_Vector slope, void* data) {
+    N_VScale(1, part(w, 1), part(slope, 0));
+    return damped_f(t, part(w, 0), part(w, 1), part(slope, 1), data);
+  }
+
+  static int packed_roots(double t, N_Vector w, double* g, void* data) {
+    return roots(t, part(w, 0), part(w, 1), g, data);
+  }
+
+  static int packed_jacobian(double t, N_Vector w, N_Vector, SUNMatrix J, void* data, N_Vector, N_Vector,
+                             N_Vector) {
+    const System& system = self(data).system;
+    const int size = static_cast<int>(system.y0.size());
+    Entries entries = system.jacobian(values_of(part(w, 0)));
+    const int status = watch(data, Callback::jacobian, t, {&entries.front().value, 1});
+    for (Entry& entry : entries) entry.row += size;
+    for (int i = 0; i < size; ++i)
+      entries.insert(entries.end(), {{i, size + i, 1}, {size + i, size + i, -system.friction}});
+    fill(J, entries);
+    return status;
+  }
+
   static void report(int flag, const char*, const char* function, char* text, void* data) {
+    if (flag != OBR_WARNING) end_shortage();  // The call has failed, and its message needs memory.
     (flag == OBR_WARNING ? self(data).warnings : self(data).errors)
         .push_back(function + (": " + std::string(text)));
   }
@@ -170,12 +200,29 @@ Integration::~Integration() {
   SUNContext_Free(&context);
 }
 
+N_Vector Integration::join(N_Vector positions, N_Vector velocities) {
+  std::array parts{positions, velocities};
+  N_Vector made = N_VNew_ManyVector(2, parts.data(), context);
+  releases_.emplace_back([made] { N_VDestroy(made); });
+  return made;
+}
+
+void Integration::store(Storage storage) {
+  if (storage == Storage::opaque) std::ranges::for_each(std::array{y, v, scratch_}, make_opaque);
+  if (storage != Storage::packed || packed_ != nullptr) return;
+  packed_ = join(y, v);
+  packed_scratch_ = join(scratch_, vector(system.y0));
+  watch_clones(packed_);
+}
+
 int Integration::init() {
+  if (packed_ != nullptr) return ObrechkoffInitPacked(mem, Callbacks::packed_f, system.t0, packed_, 0);
   return system.friction != 0 ? ObrechkoffInitDamped(mem, Callbacks::damped_f, system.t0, y, v)
                               : ObrechkoffInit(mem, Callbacks::f, system.t0, y, v);
 }
 
 int Integration::set_up(const Variant& variant) {
+  store(variant.storage);
   if (const int flag = init(); flag != OBR_SUCCESS) return flag;
   if (variant.routines && system.derivatives) ObrechkoffSetDerivativesFn(mem, Callbacks::derivatives);
   if (variant.algebra == Algebra::none) return OBR_SUCCESS;
@@ -183,6 +230,10 @@ int Integration::set_up(const Variant& variant) {
   if (variant.algebra == Algebra::krylov) return use_krylov(routines);
 
   const int size = static_cast<int>(system.y0.size());
+  if (packed_ != nullptr) {
+    jacobian = matrix(variant.algebra, 2 * size);
+    return ObrechkoffSetPackedJacFn(mem, routines ? Callbacks::packed_jacobian : nullptr, jacobian);
+  }
   jacobian =
       matrix(variant.algebra, size, system.jacobian && !routines ? system.jacobian(system.y0) : Entries());
   const int flag = ObrechkoffSetLinearSolver(mem, solver(variant.algebra, jacobian), jacobian);
@@ -208,14 +259,15 @@ int Integration::set_roots(int count, std::function<void(double, In, In, Out)> g
   roots_ = [count, g = std::move(g)](double time, In place, In speed, Out first) {
     g(time, place, speed, {first.data(), static_cast<std::size_t>(count)});
   };
-  return ObrechkoffRootInit(mem, count, Callbacks::roots);
+  return packed_ != nullptr ? ObrechkoffRootInitPacked(mem, count, Callbacks::packed_roots)
+                            : ObrechkoffRootInit(mem, count, Callbacks::roots);
 }
 
 int Integration::restart(decltype(ObrechkoffReset) how) {
   std::ranges::copy(system.y0, values_of(y).begin());
   std::ranges::copy(system.v0, values_of(v).begin());
   t = system.t0;
-  return how(mem, t, y, v);
+  return how(mem, t, first(), second());
 }
 
 long Integration::count(decltype(ObrechkoffGetNumSteps) counter) const {
@@ -269,7 +321,7 @@ SUNLinearSolver Integration::solver(Algebra algebra, SUNMatrix on) {
   SUNLinearSolver made = nullptr;
   if (algebra == Algebra::dense) made = SUNLinSol_Dense(y, on, context);
   if (algebra == Algebra::band) made = SUNLinSol_Band(y, on, context);
-  if (algebra == Algebra::krylov) made = SUNLinSol_SPGMR(scratch_, SUN_PREC_LEFT, 0, context);
+  if (algebra == Algebra::krylov) made = SUNLinSol_SPGMR(scratch(), SUN_PREC_LEFT, 0, context);
 #if OBRECHKOFF_HAVE_SUNLINSOL_KLU
   if (algebra == Algebra::columns || algebra == Algebra::rows) made = SUNLinSol_KLU(y, on, context);
 #endif

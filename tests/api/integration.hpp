@@ -13,10 +13,14 @@ namespace harness {
 
 enum class Algebra { none, dense, band, columns, rows, krylov };
 
+// Two serial vectors; a ManyVector of them, for ObrechkoffInitPacked; or two of the user's own kind.
+enum class Storage { serial, packed, opaque };
+
 struct Variant {
   int method;
   Algebra algebra = Algebra::none;
   bool routines = false;  // Whether the system's derivatives and Jacobian are given, where it has them.
+  Storage storage = Storage::serial;
 };
 
 std::ostream& operator<<(std::ostream& out, const Variant& variant);
@@ -72,14 +76,19 @@ class Integration {
   // Runs after each callback with what that wrote, and gives its status.
   std::function<int(Callback, double t, Out written)> spy;
 
+  void store(Storage storage);  // Before `init`.
+
   // These return the first flag that is not success.
   int init();
   int set_up(const Variant& variant);
   int use_mass_times();  // Of the identity.
   int set_roots(int count, std::function<void(double t, In y, In v, Out g)> g);
   int restart(decltype(ObrechkoffReset) how);  // From the initial state.
-  int evolve(double tout) { return ObrechkoffEvolve(mem, tout, y, v, &t, OBR_NORMAL); }
-  int step(double tout) { return ObrechkoffEvolve(mem, tout, y, v, &t, OBR_ONE_STEP); }
+  int evolve(double tout) { return ObrechkoffEvolve(mem, tout, first(), second(), &t, OBR_NORMAL); }
+  int step(double tout) { return ObrechkoffEvolve(mem, tout, first(), second(), &t, OBR_ONE_STEP); }
+
+  // Of the kind that the calls take.
+  [[nodiscard]] N_Vector scratch() const { return packed_ != nullptr ? packed_scratch_ : scratch_; }
 
   [[nodiscard]] Values position() const { return {values_of(y).begin(), values_of(y).end()}; }
   [[nodiscard]] Values velocity() const { return {values_of(v).begin(), values_of(v).end()}; }
@@ -103,10 +112,17 @@ class Integration {
  private:
   struct Callbacks;
   int use_krylov(bool routines);
+  N_Vector join(N_Vector positions, N_Vector velocities);
+
+  // The arguments for the state.
+  [[nodiscard]] N_Vector first() const { return packed_ != nullptr ? packed_ : y; }
+  [[nodiscard]] N_Vector second() const { return packed_ != nullptr ? nullptr : v; }
 
   std::function<void(double, In, In, Out)> roots_;
   std::vector<std::function<void()>> releases_;
   N_Vector scratch_ = nullptr;
+  N_Vector packed_ = nullptr;
+  N_Vector packed_scratch_ = nullptr;
 };
 
 }  // namespace harness

@@ -128,6 +128,12 @@ TEST_P(Restoring, RewindsAnIntegratorThatHasGoneOn) {
   EXPECT_LE(distance(run.position(), first), GetParam().algebra == Algebra::none ? 0 : 1e-8);
 }
 
+TEST(Buffer, AVectorOfTheUsersOwnGoesThroughItsBufferOperations) {
+  for (const int method : {OBR_TWO_STEP, OBR_COLLOCATION})
+    expect_unbroken({method, Algebra::none, false, Storage::opaque}, Chain{3, 4}.system(1),
+                    [](Integration&) {});
+}
+
 TEST(Buffer, WhatIsRefusedChangesNothing) {
   Integration run(Variant{OBR_TWO_STEP}, duffing()), other(Variant{OBR_TWO_STEP}, duffing());
   run.evolve(3);

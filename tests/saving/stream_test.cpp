@@ -65,6 +65,42 @@ TEST(Stream, FailuresThrowAndLeaveTheIntegrator) {
   EXPECT_THAT([&] { solver.save(unopened); }, ThrowsMessage<Error>(HasSubstr("could not be written")));
 }
 
+// A device that holds these bytes and no more.
+struct Device : std::streambuf {
+  Device(std::string& bytes, std::size_t count) {
+    setp(bytes.data(), bytes.data() + count);
+    setg(bytes.data(), bytes.data(), bytes.data() + count);
+  }
+};
+
+std::string state_of(const Solver& solver) {
+  std::ostringstream out;
+  solver.save(out);
+  return out.str();
+}
+
+TEST(Stream, MayFailAtEachByte) {
+  for (const Method method : {Method::two_step, Method::collocation}) {
+    Solver solver = orbit(method), twin = orbit(method);
+    solver.evolve(0.5);
+    twin.evolve(0.5);
+    std::string own = state_of(solver), other = state_of(orbit(method));
+    for (std::size_t count = 0; count < own.size(); ++count) {
+      Device device(own, count);
+      std::ostream out(&device);
+      ASSERT_THAT([&] { solver.save(out); }, ThrowsMessage<Error>(HasSubstr("could not be written")))
+          << count;
+    }
+    for (std::size_t count = 0; count < other.size(); ++count) {
+      Device device(other, count);
+      std::istream in(&device);
+      ASSERT_THAT([&] { solver.load(in); }, ThrowsMessage<Error>(HasSubstr("truncated"))) << count;
+    }
+    EXPECT_EQ(solver.evolve(3), twin.evolve(3));
+    EXPECT_EQ(state_of(solver), state_of(twin));
+  }
+}
+
 // This file must never be written anew. It is the orbit after its first root.
 TEST(Version1, AStateOfTheCppApiOpens) {
   Solver solver = orbit(Method::collocation);

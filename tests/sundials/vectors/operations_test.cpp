@@ -9,6 +9,10 @@
 
 #include "sundials/vectors/chain.hpp"
 
+#ifdef OBRECHKOFF_TEST_PTHREADS_VECTOR
+#include <nvector/nvector_pthreads.h>
+#endif
+
 #if OBRECHKOFF_HAVE_ARKODE
 #include <arkode/arkode_erkstep.h>
 
@@ -187,5 +191,30 @@ TEST(ReplacedOperations, FusedStockOnesAreNoneAndKeepTheBits) {
   };
   EXPECT_EQ(run(chain, fused, {}).y, run(chain, make_serial, {}).y);
 }
+
+#ifdef OBRECHKOFF_TEST_PTHREADS_VECTOR
+// Each of its own operations starts threads, so the run is short.
+TEST(ReplacedOperations, OfAPthreadsVectorAreToldFromItsStockOnes) {
+  Chain chain;
+  const Job job{.method = OBR_COLLOCATION, .step = 0.25, .until = 0.25};
+  const MakeVector stock = [](Session& session, int length) {
+    N_Vector vector = session.keep(N_VNew_Pthreads(length, 1, session));
+    N_VEnableFusedOps_Pthreads(vector, SUNTRUE);
+    return vector;
+  };
+  const MakeVector replaced = [&](Session& session, int length) {
+    N_Vector vector = stock(session, length);
+    count_calls<N_VWrmsNorm_Pthreads, true>(vector->ops->nvwrmsnorm);
+    return vector;
+  };
+  const Outcome serial = run(chain, make_serial, job), fused = run(chain, stock, job);
+  EXPECT_EQ(fused.y, serial.y);
+  EXPECT_EQ(fused.reductions, serial.reductions);
+  counts = {};
+  const Outcome outcome = run(chain, replaced, job);
+  EXPECT_LT(outcome.error, 2e-8);
+  EXPECT_GT(counts.reductions, outcome.nonlinear_iterations);
+}
+#endif
 
 }  // namespace

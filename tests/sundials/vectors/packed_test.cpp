@@ -395,6 +395,19 @@ TEST(PackedJacobian, ServesInEveryFormat) {
   }
 }
 
+TEST(PackedJacobian, ABadIndexIsBadInputAndNoExceptionOfTheRoutine) {
+  Packed p(OBR_COLLOCATION, 0);
+  p.init();
+  const auto jacobian = [](double t, N_Vector, N_Vector, SUNMatrix J, void* data, N_Vector, N_Vector,
+                           N_Vector) {
+    Packed::self(data).fill(J, t);
+    SM_INDEXVALS_S(J)[0] = 2 * n;
+    return 0;
+  };
+  ObrechkoffSetPackedJacFn(p.mem, jacobian, p.matrix(SUNMATRIX_SPARSE));
+  p.expect_refused(p.evolve(1), "entry 0 of J has the index 12");
+}
+
 TEST(PackedJacobian, ComesWithASolverOfEitherSize) {
   for (const int method : methods) {
     for (const int size : {n, 2 * n}) {
