@@ -6,7 +6,7 @@
 
 #include <klu.h>
 
-#include <obrechkoff/error.hpp>
+#include <new>
 
 #include "sparse/direct_solver.hpp"
 
@@ -73,10 +73,9 @@ class Klu final : public DirectSolver {
         entries_(ordering.entries),
         symbolic_(klu_analyze_given(pattern.size(), writable(pattern.starts), writable(pattern.rows),
                                     writable(ordering.order), writable(ordering.order), &common_)) {
-    if (symbolic_ == nullptr)
-      fail(OBR_MEM_FAIL, "KLU could not analyse the Newton matrix: status ", common_.status);
-    symbolic_->Lnz[0] =
-        entries_;  // Without it KLU would guess, and copy the factors as they outgrow the guess.
+    if (symbolic_ == nullptr) throw std::bad_alloc();  // The pattern and the order are valid.
+    // Without it KLU would guess, and copy the factors as they outgrow the guess.
+    symbolic_->Lnz[0] = entries_;
   }
   ~Klu() override { klu_free_symbolic(&symbolic_, &common_); }
 

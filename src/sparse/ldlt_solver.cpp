@@ -10,7 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
+#include <new>
 
 #include "sparse/blas_threads.hpp"
 #include "sparse/direct_solver.hpp"
@@ -37,17 +37,19 @@ constexpr Complex minus_one = -1;
 constexpr std::size_t huge_page = 2 << 20;
 
 struct Free {
-  void operator()(Complex* memory) const { std::free(memory); }
+  std::align_val_t alignment;
+  void operator()(Complex* memory) const { operator delete(memory, alignment); }
 };
 
 std::unique_ptr<Complex, Free> allocate(std::size_t count) {
   const std::size_t alignment = count * sizeof(Complex) < 2 * huge_page ? sizeof(Complex) : huge_page;
   const std::size_t bytes = (count * sizeof(Complex) + alignment - 1) / alignment * alignment;
-  void* memory = std::aligned_alloc(alignment, bytes);
+  const Free release{std::align_val_t{alignment}};
+  void* memory = operator new(bytes, release.alignment);
 #ifdef MADV_HUGEPAGE
-  if (memory != nullptr && alignment == huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+  if (alignment == huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
-  return std::unique_ptr<Complex, Free>(static_cast<Complex*>(memory));
+  return {static_cast<Complex*>(memory), release};
 }
 
 struct Plan {
@@ -170,7 +172,6 @@ class LdltFactors final : public Factors {
   Result factor(std::span<Complex> values) override {
     if (!equilibrate(plan_.pattern, values, scales_)) return Result::singular;
     if (!values_) values_ = allocate(static_cast<std::size_t>(plan_.layout.entries));
-    if (!values_) return Result::out_of_memory;
     return Elimination(plan_, values_.get()).run(values) ? Result::factored : Result::needs_pivoting;
   }
 

@@ -60,14 +60,15 @@ void MumpsInstance::start(bool symmetric) {
   icntl(18) = 3;   // Each rank gives entries,
   icntl(20) = 10;  // and a part of the right-hand side,
   icntl(21) = 1;   // and gets a part of the solution.
+  icntl(48) = 0;   // From version 5.7, threads on subtrees fail if their number changes after the analysis.
 }
 
-int MumpsInstance::run(Job job) {
+bool MumpsInstance::run(Job job) {
   const auto turn = take_turn(ranks_, contended_);
   const BlasThreads limit(threads_);
   data.job = job;
   zmumps_c(&data);
-  return data.infog[0];
+  return data.infog[0] >= 0;
 }
 
 bool MumpsInstance::singular() const { return is_among(data.infog[0], {-6, -10}); }

@@ -24,8 +24,8 @@ class MumpsInstance {
   void start(bool symmetric);
   [[nodiscard]] bool started() const { return started_; }
 
-  // Returns INFOG(1), which is the same on all ranks and negative after a failure.
-  int run(Job job);
+  // Returns whether it has succeeded, which is the same on all ranks.
+  bool run(Job job);
 
   // Throws after a failure.
   void check() const;

@@ -80,7 +80,7 @@ std::vector<int> order_on_first_rank(const Plan& plan) {
   const Ranks& ranks = plan.ranks;
   const Pattern& own = plan.pattern;
   const bool first = ranks.rank() == 0;
-  Pattern whole;
+  Pattern whole{.starts = {}, .rows = {}};  // Nothing may be allocated before the ranks are together.
   std::vector<int> lengths;
   std::vector<int> counts;
   std::vector<int> offsets;
@@ -100,7 +100,7 @@ std::vector<int> order_on_first_rank(const Plan& plan) {
     std::exclusive_scan(counts.begin(), counts.end(), offsets.begin(), 0);
     MPI_Gatherv(part.data(), count, MPI_INT, all, counts.data(), offsets.data(), MPI_INT, 0, ranks.comm());
   };
-  gather(lengths, whole.starts.data() + 1);
+  gather(lengths, first ? &whole.starts[1] : nullptr);
   gather(own.rows, whole.rows.data());
   std::vector<int> steps;
   ranks.together([&] {
@@ -143,7 +143,7 @@ class MumpsFactors final : public Factors {
     plan_.each_entry([&](int p, int, int) { values[given++] = values[p]; });
     mumps_.data.a_loc = as_mumps(values.empty() ? right_.data() : values.data());
     int& margin = mumps_.icntl(14);
-    while (mumps_.run(MumpsInstance::factor) < 0 && mumps_.outgrew_estimate() && margin < widest_margin) {
+    while (!factor_and_probe() && mumps_.outgrew_estimate() && margin < widest_margin) {
       const Memory more = machine_need(plan_.ranks, *estimate_ * margin / 100);
       plan_.ranks.together([&] { require_memory(more, room_for(more), "further pivoting by MUMPS"); });
       margin *= 2;
@@ -158,25 +158,22 @@ class MumpsFactors final : public Factors {
 
   void solve(std::span<Complex> right) override {
     std::copy(right.begin(), right.end(), right_.begin());
-    run_solve();
+    mumps_.run(MumpsInstance::solve);
+    mumps_.check();
     for (std::size_t k = 0; k < ascending_.size(); ++k) sorted_[k] = solution_[ascending_[k]];
     halo_->deliver(sorted_.data(), right.data());
   }
 
  private:
-  void run_solve() {
-    mumps_.run(MumpsInstance::solve);
-    mumps_.check();
-  }
-
-  // Each rank gets the unknowns whose pivots it holds. A first solve tells which they are.
-  void route_solutions() {
+  // Each rank gets the unknowns whose pivots it holds. A first solve tells which they are, and whether the
+  // factorisation has left enough work space for solves.
+  bool factor_and_probe() {
+    if (!mumps_.run(MumpsInstance::factor)) return false;
     const int count = mumps_.info(23);
     ZMUMPS_STRUC_C& data = mumps_.data;
-    std::vector<int> used;
     plan_.ranks.together([&] {
       for (auto* numbers : {&solution_, &sorted_}) numbers->resize(count);
-      for (auto* indices : {&solved_, &ascending_, &used}) indices->resize(count);
+      for (auto* indices : {&solved_, &ascending_}) indices->resize(count);
       data.sol_loc = as_mumps(array_of(solution_));
       data.isol_loc = array_of(solved_);
     });
@@ -187,10 +184,17 @@ class MumpsFactors final : public Factors {
     data.irhs_loc = plan_.own_unknowns.data();
     data.rhs_loc = as_mumps(right_.data());
     std::fill(right_.begin(), right_.end(), 0);
-    run_solve();
+    return mumps_.run(MumpsInstance::solve);
+  }
+
+  void route_solutions() {
     std::iota(ascending_.begin(), ascending_.end(), 0);
     std::sort(ascending_.begin(), ascending_.end(), [&](int a, int b) { return solved_[a] < solved_[b]; });
-    for (int k = 0; k < count; ++k) used[k] = solved_[ascending_[k]] - 1;
+    std::vector<int> used;
+    plan_.ranks.together([&] {
+      used.reserve(ascending_.size());
+      for (const int place : ascending_) used.push_back(solved_[place] - 1);
+    });
     halo_.emplace(plan_.ranks, plan_.pattern.first, used);
   }
 

@@ -45,9 +45,9 @@ void Ranks::share(const std::exception_ptr& failure) const {
   const int speaker = size_ - largest(failure ? size_ - rank_ : 0);
   if (speaker == size_) return;
   struct {
-    int flag = OBR_UNRECOGNIZED_ERR;
-    std::array<char, 500> text{"an unknown exception"};
-  } report;
+    int flag;
+    std::array<char, 500> text;
+  } report{};
   const auto note = [&](int flag, const char* text) {
     report.flag = flag;
     std::snprintf(report.text.data(), report.text.size(), "%s", text);
@@ -60,6 +60,8 @@ void Ranks::share(const std::exception_ptr& failure) const {
     note(OBR_MEM_FAIL, "out of memory");
   } catch (const std::exception& error) {
     note(OBR_UNRECOGNIZED_ERR, error.what());
+  } catch (...) {
+    note(OBR_UNRECOGNIZED_ERR, "an unknown exception was thrown");
   }
   MPI_Bcast(&report, sizeof report, MPI_BYTE, speaker, comm_);
   fail(report.flag, "on rank ", speaker, ", ", report.text.data());

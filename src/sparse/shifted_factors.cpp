@@ -55,7 +55,12 @@ void ShiftedFactors::renew(bool new_pattern) {
 }
 
 ShiftedFactors::Outcome ShiftedFactors::select(std::span<const Complex> shifts) {
-  if (in_use_.size() != shifts.size()) ranks_.together([&] { in_use_.resize(shifts.size()); });
+  if (!solver_) renew(true);  // The last analysis failed.
+  if (in_use_.size() != shifts.size()) {
+    in_use_.clear();  // Its size must stay the same on all ranks, even if one of them fails.
+    ranks_.together([&] { in_use_.reserve(shifts.size()); });
+    in_use_.resize(shifts.size());
+  }
   std::size_t missing = 0;
   for (std::size_t j = 0; j < shifts.size(); ++j) {
     const auto match = std::find_if(recent_.begin(), recent_.end(), [&](const Entry& entry) {
@@ -116,9 +121,11 @@ void ShiftedFactors::provide(std::size_t missing) {
          (recent_.back().shift == Complex(0) || recent_.size() + missing > most)) {
     taken.splice(taken.end(), recent_, std::prev(recent_.end()));
   }
-  ranks_.together([&] {
-    while (taken.size() < missing) taken.push_back({solver_->make_factors()});
-  });
+  // Factors may be collective to destroy, so none is made before every rank has a place for it.
+  ranks_.together([&] { taken.resize(missing); });
+  for (Entry& entry : taken) {
+    if (!entry.factors) ranks_.together([&] { entry.factors = solver_->make_factors(); });
+  }
   for (Entry*& entry : in_use_) {
     if (entry != nullptr) continue;
     recent_.splice(recent_.begin(), taken, taken.begin());

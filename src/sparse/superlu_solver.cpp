@@ -29,14 +29,14 @@ struct Plan {
   double capacity;  // Of the blocks of L, which also hold the triangles of U above them.
 };
 
-// When the factors cannot grow, SuperLU returns and leaves them allocated. Only version 5 is known to.
+// When the factors cannot grow, SuperLU returns and leaves them allocated, as it does its work space, to
+// which nothing points. A later version may free them itself.
 void release_unfinished([[maybe_unused]] const GlobalLU_t& storage) {
-#if SUPERLU_MAJOR_VERSION == 5
-  if (storage.lusup == nullptr) return;
+#if SUPERLU_MAJOR_VERSION <= 7
   for (void* array : std::initializer_list<void*>{storage.xsup, storage.supno, storage.lsub, storage.xlsub,
                                                   storage.lusup, storage.xlusup, storage.ucol, storage.usub,
                                                   storage.xusub, storage.expanders}) {
-    superlu_free(array);
+    if (array != nullptr) SUPERLU_FREE(array);
   }
 #endif
 }
@@ -54,12 +54,9 @@ class SuperLuFactors final : public Factors {
   Result factor(std::span<Complex> values) override {
     release();
     if (!equilibrate(plan_.pattern, values, scales_)) return Result::singular;
-    const int status = eliminate(values);
-    if (status != 0) {
-      release();
-      return status > 0 && status <= plan_.pattern.size() ? Result::singular : Result::out_of_memory;
-    }
-    return Result::factored;
+    const Result result = eliminate(values);
+    if (result != Result::factored) release();
+    return result;
   }
 
   void solve(std::span<Complex> right) override {
@@ -74,7 +71,7 @@ class SuperLuFactors final : public Factors {
   }
 
  private:
-  int eliminate(std::span<Complex> values) {
+  Result eliminate(std::span<Complex> values) {
     const Pattern& pattern = plan_.pattern;
     superlu_options_t options;
     set_default_options(&options);
@@ -105,8 +102,10 @@ class SuperLuFactors final : public Factors {
     }
     StatFree(&statistics);
     Destroy_CompCol_Permuted(&permuted);
-    if (lower_.Store == nullptr) release_unfinished(storage);
-    return status;
+    // Without factors the status is a count of bytes, which may have overflowed.
+    if (lower_.Store != nullptr) return status == 0 ? Result::factored : Result::singular;
+    release_unfinished(storage);
+    return Result::out_of_memory;
   }
 
   void release() {
@@ -134,9 +133,10 @@ class SuperLu final : public DirectSolver {
  public:
   SuperLu(const Pattern& pattern, const Ordering& ordering)
       : plan_{pattern, ordering.steps(), capacity_for(ordering)}, entries_(ordering.entries) {
-    // Growth by half, for pivots off the diagonal, must still be countable, and so must the bytes of a panel.
+    // Growth by half, for pivots off the diagonal, must still be countable, and so must the bytes of the work
+    // space, which is a panel and a column.
     require_indexable(
-        std::max(1.5 * plan_.capacity, 1.0 * sizeof(Complex) * pattern.size() * sp_ienv(panel_width)),
+        std::max(1.5 * plan_.capacity, 1.0 * sizeof(Complex) * pattern.size() * (sp_ienv(panel_width) + 1)),
         traits());
   }
 

@@ -11,6 +11,7 @@
 #include <string>
 
 #include "sundials/vectors/vectors.hpp"
+#include "support/allocations.hpp"
 #include "support/grid.hpp"
 
 namespace obrechkoff::test {
@@ -24,6 +25,11 @@ class GridRun {
   static constexpr Term mass{1.2, -0.1};
   static constexpr Term stiffness{0, -25};
   static constexpr Term damping{-0.2, -0.05};
+  static constexpr double step = 0.02;
+
+  struct {
+    Term mass, stiffness, damping;
+  } terms{mass, stiffness, damping};
 
   Grid grid;
   int first;
@@ -57,7 +63,7 @@ class GridRun {
     ObrechkoffInitDamped(mem, force, 0, y, v);
     ObrechkoffSetUserData(mem, this);
     ObrechkoffSetOrder(mem, 8);
-    ObrechkoffSetFixedStep(mem, 0.02);
+    ObrechkoffSetFixedStep(mem, step);
   }
   explicit GridRun(Grid cube) : GridRun(cube, 0, cube.size(), fixtures::make_serial) {}
 
@@ -71,9 +77,9 @@ class GridRun {
   }
 
   int attach() {
-    int flag = ObrechkoffSetMassMatrix(mem, matrix(mass));
-    if (flag == 0) flag = ObrechkoffSetLinearSolver(mem, nullptr, matrix(stiffness));
-    return flag == 0 ? ObrechkoffSetDampedJacFn(mem, jacobian, matrix(damping)) : flag;
+    int flag = ObrechkoffSetMassMatrix(mem, matrix(terms.mass));
+    if (flag == 0) flag = ObrechkoffSetLinearSolver(mem, nullptr, matrix(terms.stiffness));
+    return flag == 0 ? ObrechkoffSetDampedJacFn(mem, jacobian, matrix(terms.damping)) : flag;
   }
 
   int evolve(double until) { return ObrechkoffEvolve(mem, until, y, v, &t, OBR_NORMAL); }
@@ -96,8 +102,8 @@ class GridRun {
  private:
   [[nodiscard]] Values exact(double time) const {
     const auto modal = [&](const Term& term) { return term[0] + term[1] * grid.eigenvalue(); };
-    const double decay = -modal(damping) / modal(mass) / 2;
-    const double omega = std::sqrt(-modal(stiffness) / modal(mass) - decay * decay);
+    const double decay = -modal(terms.damping) / modal(terms.mass) / 2;
+    const double omega = std::sqrt(-modal(terms.stiffness) / modal(terms.mass) - decay * decay);
     Values values(count);
     for (int i = 0; i < count; ++i) {
       values[i] = grid.mode(first + i) * std::exp(-decay * time) *
@@ -118,9 +124,11 @@ class GridRun {
   }
 
   static int force(double time, N_Vector position, N_Vector velocity, N_Vector out, void* data) {
+    const AllocationFaults::Pause pause;
     const auto& run = *static_cast<GridRun*>(data);
     Values f(run.count);
-    for (const auto& [vector, term] : {std::pair(position, stiffness), std::pair(velocity, damping)}) {
+    for (const auto& [vector, term] :
+         {std::pair(position, run.terms.stiffness), std::pair(velocity, run.terms.damping)}) {
       const Values all = run.gather(fixtures::values_of(vector));
       for (int i = 0; i < run.count; ++i) {
         for (const auto& [column, value] : run.grid.row(run.first + i, term[0], term[1]))
@@ -133,9 +141,10 @@ class GridRun {
 
   static int jacobian(double, N_Vector, N_Vector, N_Vector, SUNMatrix j, SUNMatrix d, void* data, N_Vector,
                       N_Vector, N_Vector) {
+    const AllocationFaults::Pause pause;
     const auto& run = *static_cast<GridRun*>(data);
-    run.fill(j, stiffness);
-    run.fill(d, damping);
+    run.fill(j, run.terms.stiffness);
+    run.fill(d, run.terms.damping);
     return run.after_jacobian(j);
   }
 };

@@ -13,7 +13,11 @@ add_mpi_program(mpi_test FUNNELED world.cpp mpi_test.cpp saving_test.cpp)
 obrechkoff_add_mpi_test(mpi RANKS 1 2 4 COMMAND mpi_test)
 
 add_mpi_program(mpi_matrix_test MULTIPLE world.cpp matrix_test.cpp)
-obrechkoff_add_mpi_test(mpi_matrices RANKS 1 2 4 COMMAND mpi_matrix_test)
+target_link_libraries(mpi_matrix_test PRIVATE solver_faults)
+obrechkoff_add_mpi_test(mpi_matrices RANKS 1 2 4 COMMAND mpi_matrix_test --gtest_filter=-SolverFaults.*)
+if(OBRECHKOFF_HAVE_MUMPS)
+  obrechkoff_add_mpi_test(mpi_solver_faults RANKS 2 COMMAND mpi_matrix_test --gtest_filter=SolverFaults.*)
+endif()
 
 if(TARGET solid_simulation)
   add_mpi_program(mpi_solid_test FUNNELED solid_test.cpp)

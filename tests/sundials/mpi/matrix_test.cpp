@@ -10,12 +10,14 @@
 
 #include "sundials/mpi/world.hpp"
 #include "support/address_limit.hpp"
-#include "support/grid_run.hpp"
+#include "support/solver_faults.hpp"
 
 using namespace fixtures;
 using obrechkoff::test::AddressLimit;
 using obrechkoff::test::Grid;
 using obrechkoff::test::GridRun;
+using obrechkoff::test::SolverCase;
+using obrechkoff::test::SolverFaults;
 using testing::HasSubstr;
 
 namespace {
@@ -211,6 +213,17 @@ TEST(TroubleOnOneRank, AMatrixThatDoesNotFit) {
   EXPECT_EQ(ObrechkoffSetLinearSolver(run.mem, nullptr, good), OBR_SUCCESS);
   expect_end(run, OBR_ILL_INPUT, 0, "needs a Jacobian routine");
 }
+
+std::unique_ptr<GridRun> make_spread(Grid grid) {
+  return std::make_unique<SpreadRun>(Shares::equal, make_parallel, grid);
+}
+
+INSTANTIATE_TEST_SUITE_P(, SolverFaults,
+                         testing::Values(SolverCase{"FirstRank", OBR_DIRECT_MUMPS, "MUMPS",
+                                                    SolverCase::without_diagonal, false, make_spread},
+                                         SolverCase{"LastRank", OBR_DIRECT_MUMPS, "MUMPS",
+                                                    SolverCase::unsymmetric, true, make_spread}),
+                         testing::PrintToStringParamName());
 
 #else
 
