@@ -19,8 +19,11 @@ class AddressLimit {
   AddressLimit& operator=(const AddressLimit&) = delete;
   ~AddressLimit() { setrlimit(RLIMIT_AS, &before_); }
 
-  // A sanitizer maps terabytes, and ends the process if it cannot map more.
-  static bool possible() { return mapped() > 0 && mapped() < 1e12; }
+  static bool possible() { return mapped() > 0; }
+
+  // Whether an allocation may really meet the limit. A sanitizer, which maps terabytes, then ends the
+  // process.
+  static bool may_be_met() { return possible() && mapped() < 1e12; }
 
  private:
   static double mapped() {

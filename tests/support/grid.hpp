@@ -1,10 +1,10 @@
 // The seven-point Laplacian L on a cube with fixed faces, and one of its modes in closed form.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <utility>
-#include <vector>
 
 namespace obrechkoff::test {
 
@@ -13,14 +13,25 @@ struct Grid {
 
   [[nodiscard]] int size() const { return side * side * side; }
 
-  // Of a I + b L, as pairs of a column and a value, with the diagonal first.
-  [[nodiscard]] std::vector<std::pair<int, double>> row(int i, double a, double b) const {
-    std::vector<std::pair<int, double>> entries{{i, a + 6 * b}};
+  // Pairs of a column and a value. Every call of f makes them all, so they allocate nothing.
+  struct Row {
+    std::array<std::pair<int, double>, 7> entries{};
+    int count = 0;
+
+    void add(int column, double value) { entries[count++] = {column, value}; }
+    [[nodiscard]] auto begin() const { return entries.begin(); }
+    [[nodiscard]] auto end() const { return entries.begin() + count; }
+  };
+
+  // Of a I + b L, with the diagonal first.
+  [[nodiscard]] Row row(int i, double a, double b) const {
+    Row result;
+    result.add(i, a + 6 * b);
     for (const int stride : {1, side, side * side}) {
-      if (i / stride % side > 0) entries.emplace_back(i - stride, -b);
-      if (i / stride % side < side - 1) entries.emplace_back(i + stride, -b);
+      if (i / stride % side > 0) result.add(i - stride, -b);
+      if (i / stride % side < side - 1) result.add(i + stride, -b);
     }
-    return entries;
+    return result;
   }
 
   // With 1, 2 and 3 half waves along the edges.

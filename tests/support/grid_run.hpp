@@ -131,8 +131,9 @@ class GridRun {
          {std::pair(position, run.terms.stiffness), std::pair(velocity, run.terms.damping)}) {
       const Values all = run.gather(fixtures::values_of(vector));
       for (int i = 0; i < run.count; ++i) {
+        const double factor = run.scale(run.first + i);
         for (const auto& [column, value] : run.grid.row(run.first + i, term[0], term[1]))
-          f[i] += run.scale(run.first + i) * value * all[column];
+          f[i] += factor * value * all[column];
       }
     }
     fixtures::assign(out, f);

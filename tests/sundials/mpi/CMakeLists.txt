@@ -14,9 +14,9 @@ obrechkoff_add_mpi_test(mpi RANKS 1 2 4 COMMAND mpi_test)
 
 add_mpi_program(mpi_matrix_test MULTIPLE world.cpp matrix_test.cpp)
 target_link_libraries(mpi_matrix_test PRIVATE solver_faults)
-obrechkoff_add_mpi_test(mpi_matrices RANKS 1 2 4 COMMAND mpi_matrix_test --gtest_filter=-SolverFaults.*)
+obrechkoff_add_mpi_test(mpi_matrices RANKS 1 2 4 COMMAND mpi_matrix_test --gtest_filter=-*Faults.*)
 if(OBRECHKOFF_HAVE_MUMPS)
-  obrechkoff_add_mpi_test(mpi_solver_faults RANKS 2 COMMAND mpi_matrix_test --gtest_filter=SolverFaults.*)
+  obrechkoff_add_mpi_test(mpi_solver_faults RANKS 2 COMMAND mpi_matrix_test --gtest_filter=*Faults.*)
 endif()
 
 if(TARGET solid_simulation)

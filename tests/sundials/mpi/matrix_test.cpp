@@ -54,6 +54,10 @@ TEST(DistributedMass, ServesAMatrixFreeSolver) {
 
 bool is_culprit() { return rank() == ranks() / 2; }
 
+std::unique_ptr<GridRun> make_spread(Grid grid) {
+  return std::make_unique<SpreadRun>(Shares::equal, make_parallel, grid);
+}
+
 void expect_solution(GridRun& run, double until) {
   EXPECT_EQ(run.evolve(until), OBR_SUCCESS) << run.messages;
   EXPECT_LT(run.error(), 1e-10);
@@ -74,6 +78,12 @@ TEST(DistributedMatrices, GiveTheClosedForm) {
       EXPECT_LE(run.counted(ObrechkoffGetNumNonlinSolvIters), 4 * run.counted(ObrechkoffGetNumSteps));
     }
   }
+}
+
+// Every pivot is put off, so the fronts outgrow what the analysis has planned.
+TEST(DistributedMatrices, MayLackADiagonal) {
+  const SolverCase solver{"", OBR_DIRECT_MUMPS, "MUMPS", SolverCase::without_diagonal, false, make_spread};
+  expect_recovery(*solver.start({10}), solver);
 }
 
 TEST(DistributedMatrices, ServeAdaptiveStepsAndOutputBetweenThem) {
@@ -214,16 +224,32 @@ TEST(TroubleOnOneRank, AMatrixThatDoesNotFit) {
   expect_end(run, OBR_ILL_INPUT, 0, "needs a Jacobian routine");
 }
 
-std::unique_ptr<GridRun> make_spread(Grid grid) {
-  return std::make_unique<SpreadRun>(Shares::equal, make_parallel, grid);
-}
-
 INSTANTIATE_TEST_SUITE_P(, SolverFaults,
                          testing::Values(SolverCase{"FirstRank", OBR_DIRECT_MUMPS, "MUMPS",
                                                     SolverCase::without_diagonal, false, make_spread},
                                          SolverCase{"LastRank", OBR_DIRECT_MUMPS, "MUMPS",
                                                     SolverCase::unsymmetric, true, make_spread}),
                          testing::PrintToStringParamName());
+
+// From limits that MUMPS meets in its analysis, through those that are foreseen, to one that is enough.
+TEST(LibraryFaults, MumpsUnderRisingLimitsOnOneRank) {
+  if (!AddressLimit::may_be_met()) GTEST_SKIP() << "the address space cannot be exhausted here";
+  SpreadRun run(Shares::equal, make_parallel, {14});
+  run.attach();
+  ObrechkoffSetDirectSolver(run.mem, OBR_DIRECT_MUMPS);
+  // After this, all vectors exist.
+  run.after_jacobian = [](SUNMatrix) { return -1; };
+  expect_end(run, OBR_LSETUP_FAIL, 0, "Jacobian routine");
+  run.after_jacobian = [](SUNMatrix) { return 0; };
+  int flag = OBR_MEM_FAIL;
+  for (double room = 2e6; flag == OBR_MEM_FAIL && room < 1e9; room *= 2) {
+    const AddressLimit limit(is_culprit() ? room : 10e9);
+    flag = run.evolve(GridRun::step);
+  }
+  EXPECT_THAT(run.messages, HasSubstr("MB of address space"));
+  EXPECT_EQ(flag, OBR_SUCCESS) << run.messages;
+  EXPECT_LT(run.error(), 1e-10);
+}
 
 #else
 
