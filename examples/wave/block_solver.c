@@ -24,7 +24,9 @@ BlockSolver* block_solver_create(const Membrane* m, SUNContext context) {
     block->klu = SUNLinSol_KLU(block->r, block->matrix, context);
   }
   /* Ordering 0 is AMD, which suits a symmetric pattern. */
-  if (block->klu != NULL && SUNLinSol_KLUSetOrdering(block->klu, 0) == 0) return block;
+  if (block->klu != NULL && SUNLinSol_KLUSetOrdering(block->klu, 0) == 0 &&
+      SUNLinSolInitialize(block->klu) == 0)
+    return block;
   block_solver_free(block);
   return NULL;
 }

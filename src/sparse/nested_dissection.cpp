@@ -23,8 +23,7 @@ constexpr double bytes_per_edge = 12 * sizeof(idx_t);
 constexpr double bytes_per_node = 50 * sizeof(idx_t);
 
 // METIS seeds and draws from rand(), and replaces two signal handlers, whose flags it then forgets. So one
-// call runs at a time, on a generator of its own, and the user's generator, handlers and mask return after
-// it.
+// call runs at a time, on a generator of its own, and the user's generator, handlers and mask return.
 class Isolation {
  public:
   Isolation() : lock_(mutex()), users_generator_(initstate(1, generator_.data(), generator_.size())) {

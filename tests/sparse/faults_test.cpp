@@ -17,22 +17,20 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr const char* pivoting_solver = OBRECHKOFF_HAVE_KLU ? "KLU" : "SuperLU";
+std::vector<SolverCase> solvers() {
+  std::vector<SolverCase> built;
+  if (OBRECHKOFF_HAVE_KLU) built.push_back({"KLU", OBR_DIRECT_KLU, "KLU", SolverCase::unsymmetric});
+  if (OBRECHKOFF_HAVE_SUPERLU)
+    built.push_back({"SuperLU", OBR_DIRECT_SUPERLU, "SuperLU", SolverCase::unsymmetric});
+  if (OBRECHKOFF_HAVE_BLAS) {
+    const char* pivoting = built.front().in_use;
+    built.push_back({"LDLT", OBR_DIRECT_LDLT, "LDLT"});
+    built.push_back({"LDLTGivingWay", OBR_DIRECT_LDLT, pivoting, SolverCase::without_diagonal});
+  }
+  return built;
+}
 
-const std::vector<SolverCase> solvers {
-#if OBRECHKOFF_HAVE_KLU
-  {"KLU", OBR_DIRECT_KLU, "KLU", SolverCase::unsymmetric},
-#endif
-#if OBRECHKOFF_HAVE_SUPERLU
-      {"SuperLU", OBR_DIRECT_SUPERLU, "SuperLU", SolverCase::unsymmetric},
-#endif
-#if OBRECHKOFF_HAVE_BLAS
-      {"LDLT", OBR_DIRECT_LDLT, "LDLT"},
-      {"LDLTGivingWay", OBR_DIRECT_LDLT, pivoting_solver, SolverCase::without_diagonal},
-#endif
-};
-
-INSTANTIATE_TEST_SUITE_P(, SolverFaults, testing::ValuesIn(solvers), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, SolverFaults, testing::ValuesIn(solvers()), testing::PrintToStringParamName());
 
 // Takes the first step while `fault` holds, and one more after it. Returns the flag of the first.
 template <class Fault>
@@ -92,7 +90,7 @@ TEST(LibraryFaults, EachAllocationOfAmdAndKlu) {
 int signal_in_metis = 0;
 bool metis_is_watched = false;
 
-// The smallest that METIS gets to order.
+// It fills enough to be ordered by METIS.
 constexpr Grid filling{12};
 
 const SolverCase any_solver{"", OBR_DIRECT_AUTO, ""};
