@@ -60,18 +60,13 @@ void print_warning(const std::string& text) {
 
 formats::ReadOptions read_options(const CommonOptions& options) { return {options.encoding, print_warning}; }
 
-formats::Text load_text(const std::string& path, const CommonOptions& options) {
-  return formats::Text::load(path, read_options(options));
-}
-
 Console::Console(const CommonOptions& options, double start, double end,
                  const std::function<Fingerprint()>& fingerprint)
     : options_(options),
       start_(start),
       end_(end),
-      quiet_(options.quiet),
       rows_on_terminal_(options.output.empty() && isatty(STDOUT_FILENO) == 1),
-      rows_(options.output),
+      rows_(options.output, !options.checkpoint.empty()),
       checkpoints_(options, fingerprint),
       progress_(!options.quiet) {
   check_spacing("--step", options.step, std::abs(end - start));
@@ -142,7 +137,10 @@ void Console::settle(double time, const RunState& state, bool finished) {
   try {
     checkpoints_.write(state, rows_, now);
   } catch (const RunError& error) {
-    if (number != 0 || rows_.has_failed()) throw;
+    if (rows_.has_failed()) throw;
+    if (number != 0)
+      throw RunError(
+          fmt::format("interrupted at t = {}, but {}; the last checkpoint stands", time, error.what()));
     rows_.flush();
     if (!std::exchange(warned_of_checkpoints_, true))
       print_warning(fmt::format("{}; the run goes on, and the last checkpoint stands", error.what()));
@@ -154,7 +152,7 @@ void Console::settle(double time, const RunState& state, bool finished) {
 }
 
 void Console::report(std::string_view label, std::string_view text) const {
-  if (!quiet_) std::fputs(fmt::format("{:<15} {}\n", label, text).c_str(), stderr);
+  if (!options_.quiet) std::fputs(fmt::format("{:<15} {}\n", label, text).c_str(), stderr);
 }
 
 void Console::report_wall_time() const { report("wall time", format_duration(wall_time_)); }

@@ -16,7 +16,6 @@ void print_warning(const std::string& text);
 /// Throws InputError if a run would be cut into too many parts. `what` names the spacing.
 void check_spacing(std::string_view what, std::optional<double> spacing, double duration);
 formats::ReadOptions read_options(const CommonOptions& options);
-formats::Text load_text(const std::string& path, const CommonOptions& options);
 
 /// What a user sees of a run from `start` to `end`: rows, progress, checkpoints, the summary, and the effect
 /// of Ctrl-C.
@@ -49,7 +48,6 @@ class Console {
   const CommonOptions& options_;
   double start_;
   double end_;
-  bool quiet_;
   bool rows_on_terminal_;
   CsvWriter rows_;
   Checkpoints checkpoints_;

@@ -17,12 +17,8 @@ namespace obrechkoff::cli {
 namespace {
 
 formats::BodySet read_bodies(const OrbitOptions& options) {
-  std::vector<formats::BodyFile> files;
-  files.reserve(options.bodies.size());
-  for (const std::string& path : options.bodies)
-    files.push_back(formats::read_body_file(load_text(path, options.common)));
-  formats::BodySet set =
-      formats::join_bodies(std::move(files), options.units, options.gravitational_constant);
+  formats::BodySet set = formats::load_bodies(options.bodies, read_options(options.common), options.units,
+                                              options.gravitational_constant);
   if (options.elements && set.bodies[set.centre].mass == 0)
     throw InputError("--elements needs a body with mass");
   if (options.events.collisions &&
@@ -48,6 +44,20 @@ models::Orbits::Settings settings_for(const OrbitOptions& options) {
           options.common.tolerance.value_or(OrbitOptions::default_tolerance), method, options.events};
 }
 
+/// The last digits of a state that comes from elements depend on the machine and the release.
+void add_as_given(const formats::Body& body, const std::optional<formats::Conic>& orbit,
+                  std::vector<double>& numbers) {
+  numbers.push_back(body.mass);
+  if (orbit) {
+    numbers.insert(numbers.end(),
+                   {orbit->pericentre, orbit->eccentricity, orbit->inclination, orbit->node, orbit->argument,
+                    orbit->mean_anomaly.value_or(0), orbit->mean_anomaly ? 0 : orbit->true_anomaly});
+  } else {
+    for (const auto& triple : {body.position, body.velocity})
+      numbers.insert(numbers.end(), triple.begin(), triple.end());
+  }
+}
+
 class OrbitRun {
  public:
   explicit OrbitRun(const OrbitOptions& options)
@@ -58,7 +68,8 @@ class OrbitRun {
         console_(options.common, 0, end_, [this] { return fingerprint(); }),
         row_times_(0, end_, options.common.every.value_or(end_)),
         plot_times_(0, end_, end_ / figure_.parts()) {
-    if (!options.event_log.empty()) log_.emplace(options.event_log, set_.bodies);
+    if (!options.event_log.empty())
+      log_.emplace(options.event_log, set_.bodies, !options.common.checkpoint.empty());
   }
 
   void run() {
@@ -75,12 +86,10 @@ class OrbitRun {
     Fingerprint print("orbit", options_.common);
     std::vector<std::string> names;
     std::vector<double> numbers, radii;
-    for (const formats::Body& body : set_.bodies) {
-      names.push_back(body.name);
-      numbers.push_back(body.mass);
-      radii.push_back(body.radius);
-      for (const auto& triple : {body.position, body.velocity})
-        numbers.insert(numbers.end(), triple.begin(), triple.end());
+    for (std::size_t i = 0; i < set_.bodies.size(); ++i) {
+      names.push_back(set_.bodies[i].name);
+      radii.push_back(set_.bodies[i].radius);
+      add_as_given(set_.bodies[i], set_.orbits[i], numbers);
     }
     print.add("the bodies", names, numbers);
     print.add("--G", set_.gravitational_constant);
@@ -202,7 +211,7 @@ class OrbitRun {
                         : masses == 1  ? " (the worst test particle)"
                                        : " (the bodies with mass)";
     console_.report("energy error", fmt::format("{:.2e}{}", *energy_error_, whose));
-    if (*energy_error_ > 1e-4) {
+    if (*energy_error_ > models::alarming_energy_error) {
       print_warning(fmt::format("the relative energy error is {:.2g}, so do not trust these orbits; {}",
                                 *energy_error_,
                                 options_.common.step ? "shorten --step, or leave it out" : "lower --tol"));

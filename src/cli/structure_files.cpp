@@ -7,14 +7,19 @@
 
 #include "cli/console.hpp"
 #include "cli/errors.hpp"
+#include "models/matrices.hpp"
 
 namespace obrechkoff::cli {
 namespace {
 
+formats::Text load_text(const std::string& path, const VibrateOptions& options) {
+  return formats::Text::load(path, read_options(options.common));
+}
+
 std::vector<double> load_vector(const std::string& path, const VibrateOptions& options, std::size_t length,
                                 double fallback) {
   return path.empty() ? std::vector<double>(length, fallback)
-                      : formats::read_vector(load_text(path, options.common), length);
+                      : formats::read_vector(load_text(path, options), length);
 }
 
 std::vector<double> read_direction(const std::string& path, const VibrateOptions& options,
@@ -35,32 +40,13 @@ models::Load read_ground_motion(const VibrateOptions& options, std::size_t compo
   const std::string& path = options.ground_motions[component];
   const std::vector<double> direction =
       read_direction(options.directions.empty() ? "" : options.directions[component], options, structure);
-  models::Load load =
-      models::ground_motion(structure, direction, options.scale_of(component),
-                            formats::read_record(load_text(path, options.common), options.interval));
+  models::Load load = models::ground_motion(structure, direction, options.scale_of(component),
+                                            formats::read_record(load_text(path, options), options.interval));
   if (options.ground_motions.size() > 1) load.name += fmt::format(" {}", component + 1);
-  const std::string unit = formats::lower_case(load.record.unit);
-  if (options.scales.empty() && (unit == "g" || unit == "g's"))
+  if (options.scales.empty() && formats::is_in_g(load.record.unit))
     print_warning(
         path + ": the record is in g, but there is no --scale; for a model in metres, give --scale 9.80665");
   return load;
-}
-
-/// --interval may be meant for any one of the records.
-void check_interval(double interval, const std::vector<models::Load>& loads) {
-  if (std::ranges::any_of(loads, [](const models::Load& load) { return load.record.uses_interval; })) return;
-  bool agrees = !loads.empty();
-  for (const models::Load& load : loads) {
-    const formats::Record& record = load.record;
-    if (formats::same_interval(record.stated_interval.value_or(record.mean_spacing()), interval)) continue;
-    agrees = false;
-    if (record.stated_interval)
-      throw InputError(
-          fmt::format("{}: the file states the interval {}, but --interval is {}; leave the option out",
-                      record.file, *record.stated_interval, interval));
-  }
-  print_warning(fmt::format("--interval is not used, since no record lacks times of its own{}",
-                            agrees ? "" : "; theirs differ from it"));
 }
 
 }  // namespace
@@ -69,21 +55,13 @@ models::Structure read_structure(const VibrateOptions& options, std::optional<mo
   const auto load = [&](const std::string& path, const char* name) {
     return formats::load_matrix(path, name, read_options(options.common));
   };
-  formats::Matrix stiffness = load(options.stiffness, "K"), mass = load(options.mass, "M"), damping;
-  if (!options.damping.empty()) {
-    damping = load(options.damping, "B");
-    models::align({&stiffness, &mass, &damping}, print_warning);
-    return models::make_structure(stiffness, mass, damping, print_warning);
-  }
-  models::align({&stiffness, &mass}, print_warning);
-  models::Structure structure = models::make_structure(
-      stiffness, mass, models::rayleigh_damping(mass, stiffness, options.rayleigh), print_warning);
-  if (options.damping_ratio) {
-    fit = models::fit_rayleigh(stiffness, mass, *options.damping_ratio);
-    structure.damping = {structure.order(),
-                         models::rayleigh_damping(mass, stiffness, fit->coefficients).entries};
-  }
-  return structure;
+  formats::Matrix stiffness = load(options.stiffness, "K"), mass = load(options.mass, "M");
+  models::Damping damping{{}, options.rayleigh, options.damping_ratio};
+  if (!options.damping.empty()) damping.matrix = load(options.damping, "B");
+  const models::Matrices matrices =
+      models::assemble(std::move(stiffness), std::move(mass), std::move(damping), print_warning);
+  fit = matrices.fit;
+  return {matrices.stiffness, matrices.mass, matrices.damping};
 }
 
 models::Excitation read_excitation(const VibrateOptions& options, const models::Structure& structure) {
@@ -94,11 +72,13 @@ models::Excitation read_excitation(const VibrateOptions& options, const models::
   for (std::size_t component = 0; component < options.ground_motions.size(); ++component)
     result.loads.push_back(read_ground_motion(options, component, structure));
   if (!options.load.empty()) {
-    result.loads.push_back(
-        {"load history", vector(options.load),
-         formats::read_record(load_text(options.history, options.common), options.interval)});
+    result.loads.push_back({"load history", vector(options.load),
+                            formats::read_record(load_text(options.history, options), options.interval)});
   }
-  if (options.interval) check_interval(*options.interval, result.loads);
+  std::vector<const formats::Record*> records(result.loads.size());
+  std::ranges::transform(result.loads, records.begin(),
+                         [](const models::Load& load) { return &load.record; });
+  if (options.interval) formats::check_interval(*options.interval, records, print_warning);
   return result;
 }
 

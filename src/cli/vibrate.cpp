@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "cli/advice.hpp"
 #include "cli/commands.hpp"
@@ -12,6 +12,7 @@
 #include "cli/schedule.hpp"
 #include "cli/structure_files.hpp"
 #include "formats/numbers.hpp"
+#include "models/peaks.hpp"
 
 namespace obrechkoff::cli {
 namespace {
@@ -97,7 +98,6 @@ class VibrateRun {
         settings_(settings_for(options, has_derivatives(columns_), excitation_.loads)),
         console_(options.common, settings_.start, settings_.end, [this] { return fingerprint(); }),
         row_times_(even_rows(options.common, excitation_.loads, settings_.start, settings_.end)),
-        row_(columns_.size()),
         largest_(options.responses.size()) {
     OutputFile::check_writable(options.peaks);
     if (!options.common.plot.empty()) figure_.emplace(columns_, dofs_.size(), settings_.start, settings_.end);
@@ -117,17 +117,24 @@ class VibrateRun {
     std::size_t dof = 0;
 
     void offer(double value, double time, std::size_t place) {
-      if (std::abs(value) > std::abs(peak.value)) *this = {{value, time}, place};
+      if (peak.offer(value, time)) dof = place;
     }
     void transfer(Archive& archive) { archive(peak, dof); }
   };
 
   Fingerprint fingerprint() const {
     Fingerprint print("vibrate", options_.common);
-    for (const auto& [label, rows] :
-         {std::pair("the stiffness", &structure_.stiffness), std::pair("the mass", &structure_.mass),
-          std::pair("the damping", &structure_.damping)})
-      print.add(label, rows->starts, rows->columns, rows->values);
+    const auto add_matrix = [&print](const char* label, const models::SparseRows& rows) {
+      print.add(label, rows.starts, rows.columns, rows.values);
+    };
+    add_matrix("the stiffness", structure_.stiffness);
+    add_matrix("the mass", structure_.mass);
+    // The last digits of the modes depend on the machine and the release.
+    if (options_.damping_ratio) {
+      print.add("--damping-ratio", options_.damping_ratio);
+    } else {
+      add_matrix("the damping", structure_.damping);
+    }
     print.add("--u0 or --v0", excitation_.displacement, excitation_.velocity);
     print.add("--spectral-radius", options_.spectral_radius);
     print.add("--dofs", dofs_);
@@ -144,7 +151,7 @@ class VibrateRun {
   void transfer(Archive& archive, models::Vibration& motion) {
     archive(motion, row_times_);
     for (Largest& largest : largest_) archive(largest);
-    if (peak_finder_) archive(*peak_finder_);
+    if (peak_finder_) peak_finder_->transfer(archive, motion.time());
     if (figure_) archive(*figure_);
   }
 
@@ -194,10 +201,11 @@ class VibrateRun {
   }
 
   void observe(models::Vibration& motion, double time) {
+    row_.clear();
+    motion.gather(columns_, time, row_);
     auto cell = row_.begin();
-    for (std::size_t r = 0; r < largest_.size(); ++r) {
-      const std::span<const double> values = motion.at(options_.responses[r], time);
-      for (const std::size_t dof : dofs_) largest_[r].offer(*cell++ = values[dof], time, dof);
+    for (Largest& largest : largest_) {
+      for (const std::size_t dof : dofs_) largest.offer(*cell++, time, dof);
     }
     if (figure_) figure_->add(time, row_);
   }

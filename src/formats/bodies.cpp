@@ -76,6 +76,7 @@ BodySet join_bodies(std::vector<BodyFile> files, std::optional<UnitSystem> units
       if (!row.orbit && row.body.mass > heaviest)
         std::tie(heaviest, set.centre) = std::pair(row.body.mass, origins.size());
       origins.push_back({&file.source, &row});
+      set.orbits.push_back(row.orbit);
       Body& body = set.bodies.emplace_back(row.body);
       if (body.name.empty()) body.name = fmt::format("body{}", set.bodies.size());
     }
@@ -92,6 +93,14 @@ BodySet join_bodies(std::vector<BodyFile> files, std::optional<UnitSystem> units
   refuse_shared_places(set.bodies, origins);
   warn_of_repeated_name(set.bodies, origins);
   return set;
+}
+
+BodySet load_bodies(const std::vector<std::string>& paths, const ReadOptions& options,
+                    std::optional<UnitSystem> units, std::optional<double> gravitational_constant) {
+  std::vector<BodyFile> files;
+  files.reserve(paths.size());
+  for (const std::string& path : paths) files.push_back(read_body_file(Text::load(path, options)));
+  return join_bodies(std::move(files), units, gravitational_constant);
 }
 
 }  // namespace obrechkoff::formats

@@ -59,12 +59,17 @@ struct BodySet {
   double gravitational_constant = 1;
   /// The sizes of the units, as far as they are known.
   std::optional<double> length{}, time{}, mass{};
-  std::size_t centre = 0;  ///< the heaviest body that was not placed by elements
+  std::size_t centre = 0;                      ///< the heaviest body that was not placed by elements
+  std::vector<std::optional<Conic>> orbits{};  ///< for each body, the elements that placed it
 };
 
 /// Converts to `units` if they are given. Else the files must agree with each other, and G is the given one,
 /// or that of the units that they state, or 1.
 BodySet join_bodies(std::vector<BodyFile> files, std::optional<UnitSystem> units = {},
                     std::optional<double> gravitational_constant = {});
+
+/// Reads the files and joins them.
+BodySet load_bodies(const std::vector<std::string>& paths, const ReadOptions& options,
+                    std::optional<UnitSystem> units, std::optional<double> gravitational_constant);
 
 }  // namespace obrechkoff::formats

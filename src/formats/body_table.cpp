@@ -7,6 +7,7 @@
 
 #include "formats/body_formats.hpp"
 #include "formats/foreign.hpp"
+#include "formats/input_error.hpp"
 #include "formats/limits.hpp"
 #include "formats/numbers.hpp"
 
@@ -67,6 +68,7 @@ class TableReader {
     read_units();
     for (const Line& row : rows) file_.rows.push_back(read_row(row));
     numbers_.finish();
+    drop_doubtful_radii();
     if (largest_plain_angle_ > 0 && largest_plain_angle_ <= 2 * std::numbers::pi)
       text_.warn(header_.line,
                  "the angles are small, but are taken as degrees; a title such as 'i (rad)' says otherwise");
@@ -201,9 +203,13 @@ class TableReader {
     }
     orbit.argument =
         header_.has(pericentre_longitude) ? read(pericentre_longitude) - orbit.node : read(argument);
-    const double mean =
-        header_.has(mean_longitude) ? read(mean_longitude) - orbit.node - orbit.argument : read(mean_anomaly);
-    orbit.true_anomaly = header_.has(true_anomaly) ? read(true_anomaly) : true_anomaly_of(mean, e);
+    if (header_.has(true_anomaly)) {
+      orbit.true_anomaly = read(true_anomaly);
+    } else {
+      orbit.mean_anomaly = header_.has(mean_longitude) ? read(mean_longitude) - orbit.node - orbit.argument
+                                                       : read(mean_anomaly);
+      orbit.true_anomaly = true_anomaly_of(*orbit.mean_anomaly, e);
+    }
     if (!(1 + e * std::cos(orbit.true_anomaly) > 0))
       text_.fail(line, "the anomaly lies beyond the asymptote of this orbit");
     return orbit;
@@ -225,11 +231,26 @@ class TableReader {
   }
 
   /// Few runs need the radii, so a bad one does not stop the others.
-  double read_radius(std::size_t line, std::string_view field) const {
-    const double size = field.empty() ? 0 : parse_number(field).value_or(-1);
-    if (size >= 0 && std::isfinite(size)) return size;
+  double read_radius(std::size_t line, std::string_view field) {
+    if (field.empty()) return 0;
+    const double size = parse_number(field).value_or(-1);
+    if (size >= 0 && std::isfinite(size)) {
+      radii_.push_back({field, line});
+      return size;
+    }
     text_.warn(line, fmt::format("the radius is {}, and is taken as 0", excerpt(field)));
     return 0;
+  }
+
+  /// The other numbers have shown what the mark in a radius such as 6,371 means, if anything does.
+  void drop_doubtful_radii() {
+    try {
+      for (const Line& size : radii_) numbers_.read(size.number, size.text, "the radius");
+      numbers_.finish();
+    } catch (const InputError& doubt) {
+      text_.warn(header_.line, fmt::format("all radii are taken as 0, because of {}", doubt.what()));
+      for (BodyFile::Row& row : file_.rows) row.body.radius = 0;
+    }
   }
 
   const Text& text_;
@@ -237,6 +258,7 @@ class TableReader {
   BodyHeader header_;
   NumberReader numbers_;
   BodyFile file_;
+  std::vector<Line> radii_;
   std::array<double, column_count> factors_{};
   std::optional<double> angle_unit_;
   double largest_plain_angle_ = 0;

@@ -47,6 +47,7 @@ bool suits(double g, const BodySet& set) {
       g, UnitSystem{usual.length, set.mass.value_or(usual.mass), usual.time}.gravitational_constant());
 }
 
+/// A set with the units on which the files agree, and with the given G, or 1.
 BodySet stated_units(const std::vector<BodyFile>& files, std::optional<double> g) {
   BodySet set{{},
               g.value_or(1),
@@ -54,37 +55,51 @@ BodySet stated_units(const std::vector<BodyFile>& files, std::optional<double> g
               {},
               agreed(files, &BodyFile::mass, "mass")};
   const std::optional<double> speed = agreed(files, &BodyFile::speed, "velocity");
+  if (!set.length || !speed) return set;
+  set.time = *set.length / *speed;
   const BodyFile& first = files.front();
-  if (set.length && speed) {
-    set.time = *set.length / *speed;
-    if (!unit_name(*set.time, Quantity::time) && !(g && suits(*g, set)))
-      first.source.fail(first.header_line,
-                        fmt::format("the units of position and velocity disagree; {}", advice));
-  }
-  const auto lacks_unit = [](const BodyFile& file) {
-    return !file.mass_is_gm && !file.mass && has_masses(file);
-  };
+  if (!unit_name(*set.time, Quantity::time) && !(g && suits(*g, set)))
+    first.source.fail(first.header_line,
+                      fmt::format("the units of position and velocity disagree; {}", advice));
+  return set;
+}
+
+/// Warns of the first one that is not.
+bool are_units_known(const std::vector<BodyFile>& files) {
   const auto unknown =
       std::find_if(files.begin(), files.end(), [](auto& file) { return !file.unknown_unit.empty(); });
-  if (unknown != files.end()) {
-    unknown->source.warn(unknown->header_line,
-                         fmt::format("the unit in {} is not known, so the numbers are taken as they stand",
-                                     excerpt(unknown->unknown_unit)));
-  } else if (set.length && set.time && !g && std::none_of(files.begin(), files.end(), lacks_unit)) {
+  if (unknown == files.end()) return true;
+  unknown->source.warn(unknown->header_line,
+                       fmt::format("the unit in {} is not known, so the numbers are taken as they stand",
+                                   excerpt(unknown->unknown_unit)));
+  return false;
+}
+
+bool lacks_unit_of_mass(const BodyFile& file) { return !file.mass_is_gm && !file.mass && has_masses(file); }
+
+void warn_if_physical(const BodyFile& file, const BodySet& set) {
+  const bool huge = std::any_of(file.rows.begin(), file.rows.end(),
+                                [](auto& row) { return row.body.mass > asteroid_in_kg; });
+  if (file.mass_is_gm || !has_masses(file) || !(set.length || set.mass || huge)) return;
+  file.source.warn(file.header_line,
+                   "the table seems to have physical units, but G is 1; give --units or --G");
+}
+
+/// G is the given one, or that of the stated units if they suffice, or 1.
+BodySet own_units(const std::vector<BodyFile>& files, std::optional<double> g) {
+  BodySet set = stated_units(files, g);
+  const bool known = are_units_known(files);
+  if (g) {
+    if (set.time && set.mass && !suits(*g, set))
+      files[0].source.warn(
+          files[0].header_line,
+          fmt::format("G = {} is not that of the stated units; leave out --G to use theirs", *g));
+  } else if (known && set.length && set.time &&
+             std::none_of(files.begin(), files.end(), lacks_unit_of_mass)) {
     set.mass = set.mass.value_or(UnitSystem::with_usual_mass(*set.length, *set.time).mass);
     set.gravitational_constant = UnitSystem{*set.length, *set.mass, *set.time}.gravitational_constant();
-    return set;
-  }
-  if (g && set.time && set.mass && !suits(*g, set))
-    first.source.warn(first.header_line,
-                      fmt::format("G = {} is not that of the stated units; leave out --G to use theirs", *g));
-  if (g) return set;
-  for (const BodyFile& file : files) {
-    const bool huge = std::any_of(file.rows.begin(), file.rows.end(),
-                                  [](auto& row) { return row.body.mass > asteroid_in_kg; });
-    if (file.mass_is_gm || !has_masses(file) || !(set.length || set.mass || huge)) continue;
-    file.source.warn(file.header_line,
-                     "the table seems to have physical units, but G is 1; give --units or --G");
+  } else {
+    for (const BodyFile& file : files) warn_if_physical(file, set);
   }
   return set;
 }
@@ -135,7 +150,7 @@ BodySet settle_units(std::vector<BodyFile>& files, std::optional<UnitSystem> uni
   BodySet set =
       units
           ? BodySet{{}, g.value_or(units->gravitational_constant()), units->length, units->time, units->mass}
-          : stated_units(files, g);
+          : own_units(files, g);
   for (BodyFile& file : files) {
     if (units) check_conversion(file, *units);
     convert(file, set);

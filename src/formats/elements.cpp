@@ -12,8 +12,6 @@ constexpr double turn = 2 * std::numbers::pi;
 /// An eccentricity or a tilt below this is the noise of an integration, and points nowhere.
 constexpr double negligible = 1e-11;
 
-double dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-
 Triple cross(const Triple& a, const Triple& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
@@ -83,8 +81,7 @@ RelativeState state_of(const Conic& orbit, double gm) {
 Elements elements_of(const RelativeState& state, double gm) {
   const auto& [r, v] = state;
   const Triple h = cross(r, v);
-  const double distance = std::sqrt(dot(r, r)), momentum = std::sqrt(dot(h, h)),
-               tilt = std::hypot(h[0], h[1]);
+  const double distance = norm(r), momentum = norm(h), tilt = std::hypot(h[0], h[1]);
   const double e_cos = momentum * momentum / (gm * distance) - 1,
                e_sin = momentum * dot(r, v) / (gm * distance);
   Elements orbit{1 / (2 / distance - dot(v, v) / gm), std::hypot(e_cos, e_sin), std::atan2(tilt, h[2])};

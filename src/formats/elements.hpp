@@ -3,10 +3,15 @@
 #pragma once
 
 #include <array>
+#include <cmath>
+#include <optional>
 
 namespace obrechkoff::formats {
 
 using Triple = std::array<double, 3>;
+
+inline double dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+inline double norm(const Triple& a) { return std::sqrt(dot(a, a)); }
 
 struct RelativeState {
   Triple position{};
@@ -31,6 +36,7 @@ struct Conic {
   double node = 0;
   double argument = 0;
   double true_anomaly = 0;
+  std::optional<double> mean_anomaly{};  ///< if the true one was found from it
 };
 
 /// For a parabola, the mean anomaly is Barker's D + D^3 / 3.

@@ -58,14 +58,9 @@ std::vector<double> read_list(const Text& text, std::size_t length) {
 
 }  // namespace
 
-const Entry* Matrix::find(std::uint32_t row, std::uint32_t column) const {
-  const auto found = std::lower_bound(entries.begin(), entries.end(), Entry{row, column}, precedes);
-  return found != entries.end() && found->row == row && found->column == column ? &*found : nullptr;
-}
-
 double Matrix::at(std::uint32_t row, std::uint32_t column) const {
-  const Entry* entry = find(row, column);
-  return entry != nullptr ? entry->value : 0.0;
+  const auto found = std::lower_bound(entries.begin(), entries.end(), Entry{row, column}, precedes);
+  return found != entries.end() && found->row == row && found->column == column ? found->value : 0;
 }
 
 void sort_and_sum(std::vector<Entry>& entries) {

@@ -37,8 +37,6 @@ struct Matrix {
   /// Whether the file states the size. If not, it is that of the largest index.
   bool sized = true;
 
-  /// The entry at this place, or null for a zero.
-  const Entry* find(std::uint32_t row, std::uint32_t column) const;
   double at(std::uint32_t row, std::uint32_t column) const;
 };
 

@@ -31,6 +31,10 @@ Record read_samples(const Text& text, const Line& header, std::span<const Line> 
   const std::size_t count = read_count(text, header.number, sizes[0], "NPTS", limits::file_bytes);
   const double interval = NumberReader(text).read(header.number, sizes[1], "DT");
   if (interval <= 0) text.fail(header.number, fmt::format("DT is {}, so time does not increase", interval));
+  const std::string unit =
+      unit_after(header.text.substr(sizes[1].data() + sizes[1].size() - header.text.data()));
+  if (unit.starts_with('/')) text.fail(header.number, "DT is a fraction; write it as a decimal number");
+  warn_unless_seconds(text, header.number, unit);
 
   Record record;
   record.values = read_run(text, before_end_marker(rows));

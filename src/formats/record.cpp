@@ -8,6 +8,7 @@
 
 #include "formats/fields.hpp"
 #include "formats/foreign.hpp"
+#include "formats/input_error.hpp"
 #include "formats/limits.hpp"
 #include "formats/numbers.hpp"
 #include "formats/record_formats.hpp"
@@ -91,7 +92,8 @@ void take_count_and_interval(const Text& text, std::span<const Line>& rows, deta
       read_count(text, rows[0].number, sizes[0], "the number of samples", limits::file_bytes);
   // Two columns whose times fall are refused as that.
   if (next.size() == 2 && count != rows.size() - 1 && (count + 1) / 2 != rows.size() - 1) return;
-  if (!same_interval(header.interval.value_or(interval), interval) || header.count.value_or(count) != count)
+  if (!detail::same_interval(header.interval.value_or(interval), interval) ||
+      header.count.value_or(count) != count)
     text.fail(rows[0].number, "this count and interval differ from those above");
   header.count = count;
   header.interval = interval;
@@ -179,7 +181,7 @@ void detail::require_count(const Text& text, const Record& record, std::size_t c
     text.fail(text.lines().back().number, fmt::format("there are more values than {} {}", name, count));
 }
 
-bool same_interval(double a, double b) { return std::abs(a - b) <= 1e-5 * a; }
+bool detail::same_interval(double a, double b) { return std::abs(a - b) <= 1e-5 * a; }
 
 Record read_record(const Text& text, std::optional<double> interval) {
   detail::refuse_foreign(text);
@@ -188,6 +190,24 @@ Record read_record(const Text& text, std::optional<double> interval) {
   if (record.values.size() < 2) text.fail(text.lines().back().number, "a record needs at least two samples");
   record.file = text.name();
   return record;
+}
+
+bool is_in_g(std::string_view unit) { return lower_case(unit) == "g" || lower_case(unit) == "g's"; }
+
+void check_interval(double interval, const std::vector<const Record*>& records, const Warn& warn) {
+  if (std::ranges::any_of(records, &Record::uses_interval)) return;
+  bool differs = false;
+  for (const Record* record : records) {
+    if (detail::same_interval(record->stated_interval.value_or(record->mean_spacing()), interval)) continue;
+    differs = true;
+    if (record->stated_interval)
+      throw InputError(
+          located(record->file, 0,
+                  fmt::format("the file states the interval {}, but --interval is {}; leave the option out",
+                              *record->stated_interval, interval)));
+  }
+  warn(fmt::format("--interval is not used, since no record lacks times of its own{}",
+                   differs ? "; theirs differ from it" : ""));
 }
 
 }  // namespace obrechkoff::formats

@@ -27,7 +27,11 @@ struct Record {
 /// file that has no times and states no interval.
 Record read_record(const Text& text, std::optional<double> interval);
 
-/// Whether two intervals agree in the six digits to which they are usually written.
-bool same_interval(double a, double b);
+/// Whether the unit of a record is the acceleration of gravity.
+bool is_in_g(std::string_view unit);
+
+/// Unless one of the records has used `interval`: throws InputError if a header states another, or else
+/// warns.
+void check_interval(double interval, const std::vector<const Record*>& records, const Warn& warn);
 
 }  // namespace obrechkoff::formats

@@ -8,7 +8,6 @@
 #include "formats/fields.hpp"
 #include "formats/numbers.hpp"
 #include "formats/record_formats.hpp"
-#include "formats/units.hpp"
 
 namespace obrechkoff::formats::detail {
 namespace {
@@ -216,12 +215,8 @@ std::optional<Record> read_record_columns(const Text& text, std::span<const Line
     record.values.push_back(numbers.read(row.number, fields[layout.value], "the value"));
   }
   numbers.finish();
-  if (!layout.time) {
-    if (has_interval) warn_of_gap(text, rows);
-  } else if (const std::string unit = unit_of(headings, layout, *layout.time);
-             unit_size(unit, Quantity::time).value_or(1) != 1) {
-    text.warn(first, fmt::format("the times are in {}, and are not converted", unit));
-  }
+  if (layout.time) warn_unless_seconds(text, first, unit_of(headings, layout, *layout.time));
+  if (!layout.time && has_interval) warn_of_gap(text, rows);
   return record;
 }
 

@@ -20,6 +20,15 @@ struct RecordHeader {
 /// Reads "KEY: value" and the like from the lines and comments above `line`.
 RecordHeader read_record_header(const Text& text, std::size_t line);
 
+/// Whether two intervals agree in the six digits to which they are usually written.
+bool same_interval(double a, double b);
+
+/// The first word of what follows a number, unless it is the next key, as "min" is in "dt=0.01 min=-3".
+std::string unit_after(std::string_view rest);
+
+/// For times that are taken as they stand.
+void warn_unless_seconds(const Text& text, std::size_t line, const std::string& unit);
+
 /// The word after "units of" or "unit:" in a line, if any.
 std::string stated_unit(std::string_view line);
 

@@ -59,16 +59,11 @@ class HeaderReader {
       header_.kind = lower_case(trim(printable(value.substr(0, value.find_first_of(",;\"")))));
     const std::string_view number = leading_number(value);
     if (number.empty()) return false;
-    const Fields after = split_words(value.substr(number.size(), longest_unit), true);
-    if (unit.empty() && !after.empty()) unit = after[0];
+    if (unit.empty()) unit = unit_after(value.substr(number.size()));
     if (is_among(key, count_keys)) {
       state_count(number);
-    } else if (is_among(key, interval_keys)) {
-      // A fraction or a range would be misread.
-      if (unit.find_first_of("/-*") != 0)
-        state_interval(positive(number) * unit_size(unit, Quantity::time).value_or(1));
-    } else if (is_among(key, rate_keys)) {
-      state_interval((lower_case(unit) == "khz" ? 1e-3 : 1) / positive(number));
+    } else if (is_among(key, interval_keys) || is_among(key, rate_keys)) {
+      state_sampling(number, unit, is_among(key, rate_keys));
     } else {
       return false;
     }
@@ -103,6 +98,20 @@ class HeaderReader {
     header_.count = count;
   }
 
+  /// People write "sample rate: 5 ms" too, so a unit overrules the key.
+  void state_sampling(std::string_view number, const std::string& unit, bool is_rate) {
+    const std::string name = lower_case(unit);
+    const bool is_inverse =
+        unit.find_first_of("/-") != npos || contains(unit, "\u207b");  // as 1/s and s-1 are
+    if (const std::optional<double> size = unit_size(unit, Quantity::time); size && !is_inverse) {
+      state_interval(positive(number) * *size);
+    } else if (is_rate || name == "hz" || name == "khz") {
+      state_interval((name == "khz" ? 1e-3 : 1) / positive(number));
+    } else if (unit.find_first_of("/-*") != 0) {  // A fraction or a range would be misread.
+      state_interval(positive(number));
+    }
+  }
+
   void state_interval(double interval) {
     if (!std::isnormal(interval)) text_.fail(line_, "the interval is out of range");
     if (!same_interval(header_.interval.value_or(interval), interval))
@@ -110,8 +119,6 @@ class HeaderReader {
                  fmt::format("the header gives two intervals, {} and {}", interval, *header_.interval));
     header_.interval = interval;
   }
-
-  static constexpr std::size_t longest_unit = 20;
 
   const Text& text_;
   RecordHeader& header_;
@@ -132,6 +139,19 @@ RecordHeader read_record_header(const Text& text, std::size_t line) {
     if (header.unit.empty()) header.unit = stated_unit(heading.text);
   }
   return header;
+}
+
+std::string unit_after(std::string_view rest) {
+  constexpr std::size_t longest = 20;
+  const Fields words = split_words(rest.substr(0, longest), true);
+  const bool is_key = words.empty() || words[0].find_first_of(":=") != npos ||
+                      (words.size() > 1 && words[1].find_first_of(":=") == 0);
+  return is_key ? "" : printable(words[0]);
+}
+
+void warn_unless_seconds(const Text& text, std::size_t line, const std::string& unit) {
+  if (unit_size(unit, Quantity::time).value_or(1) != 1)
+    text.warn(line, fmt::format("the times are in {}, and are not converted", unit));
 }
 
 std::string stated_unit(std::string_view line) {

@@ -29,7 +29,7 @@ struct NamedUnit {
   std::string_view spellings;  ///< letters alone, in lower case, between blanks
 };
 
-constexpr std::array<NamedUnit, 22> named_units{{
+constexpr std::array<NamedUnit, 23> named_units{{
     {Quantity::length, 0.01, "cm", " cm "},
     {Quantity::length, 1, "m", " m meter meters metre metres "},
     {Quantity::length, 1e3, "km", " km kilometer kilometers kilometre kilometres "},
@@ -41,6 +41,7 @@ constexpr std::array<NamedUnit, 22> named_units{{
     {Quantity::mass, sun, "Msun", " msun msol msolar solar solarmass solarmasses sun suns m\u2609 m\u2299 "},
     {Quantity::mass, earth, "Mearth", " mearth earthmass earthmasses earth earths m\u2295 "},
     {Quantity::mass, jupiter, "Mjup", " mjup mjupiter jupitermass jupitermasses "},
+    {Quantity::time, 1e-6, "us", " us usec \u00b5s \u03bcs microsecond microseconds "},
     {Quantity::time, 1e-3, "ms", " ms msec millisecond milliseconds "},
     {Quantity::time, 1, "s", " s sec secs second seconds "},
     {Quantity::time, 60, "min", " min minute minutes "},

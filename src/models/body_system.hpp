@@ -27,6 +27,9 @@ struct Phase {
   }
 };
 
+/// Orbits with a larger relative error in their energy are of no use.
+inline constexpr double alarming_energy_error = 1e-4;
+
 /// A table of bodies as a problem to integrate. It moves with the centre of mass, so that neither the
 /// tolerance nor the rounding depends on where the table has its origin. A remote, tight pair becomes the
 /// origin.

@@ -2,24 +2,22 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <obrechkoff/detail/driver/roots.hpp>
 
 namespace obrechkoff::models {
 namespace {
 
-using formats::RelativeState, formats::Triple;
+using formats::dot, formats::norm, formats::RelativeState;
 using Kind = Event::Kind;
 
-double dot(const Triple& a, const Triple& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-double length(const Triple& a) { return std::sqrt(dot(a, a)); }
-
-/// A phase, with the motion of its centre of mass as seen from slot 0.
+/// A phase, and for escapes the motion of its centre of mass as seen from slot 0.
 class Scene {
  public:
-  Scene(const BodySystem& system, const Phase& phase) : system_(system), phase_(phase) {
+  Scene(const BodySystem& system, const EventOptions& options, const Phase& phase)
+      : system_(system), phase_(phase) {
+    if (!options.escape) return;
     const std::vector<double>& gm = system.gm();
     const double total = std::accumulate(gm.begin(), gm.end(), 0.0);
     for (std::size_t slot = 0; slot < gm.size(); ++slot)
@@ -36,7 +34,7 @@ class Scene {
 
   Event measured(Event event, double time) const {
     const RelativeState state = state_of(event);
-    return {event.kind, time, event.body, event.other, length(state.position), length(state.velocity)};
+    return {event.kind, time, event.body, event.other, norm(state.position), norm(state.velocity)};
   }
 
  private:
@@ -52,18 +50,41 @@ class Scene {
   RelativeState centre_;
 };
 
-/// Visits each event that is asked for, with the distance that sets it off in place of its own.
-template <class Visit>
-void each_possible(const BodySystem& system, const EventOptions& options, const Visit& visit) {
+/// Bounds on a distance.
+struct Reach {
+  double least = 0;
+  double most = std::numeric_limits<double>::infinity();
+};
+
+/// If the bodies were twice as fast within the step as at its ends.
+Reach reach_between(const RelativeState& first, const RelativeState& last, double duration) {
+  const double middle = (norm(first.position) + norm(last.position)) / 2;
+  const double travel = duration * std::max(norm(first.velocity), norm(last.velocity));
+  return {middle - travel, middle + travel};
+}
+
+/// Visits each event that is asked for and within the reach of its bodies, with the distance that sets it off
+/// in place of its own.
+template <class ReachOf, class Visit>
+void each_possible(const BodySystem& system, const EventOptions& options, const ReachOf& reach_of,
+                   const Visit& visit) {
   const std::vector<formats::Body>& bodies = system.bodies();
   for (std::size_t other = 0; other < bodies.size(); ++other) {
-    if (options.escape) visit(Event{Kind::escape, 0, other, other, *options.escape});
+    if (options.escape) {
+      const Event escape{Kind::escape, 0, other, other, *options.escape};
+      const Reach reach = reach_of(escape);
+      if (reach.least <= escape.distance && escape.distance <= reach.most) visit(escape);
+    }
     if (bodies[other].mass == 0 || !(options.collisions || options.approach)) continue;
     for (std::size_t body = 0; body < bodies.size(); ++body) {
       if (std::pair(bodies[body].mass, other) >= std::pair(bodies[other].mass, body)) continue;
-      const double touch = bodies[body].radius + bodies[other].radius;
-      if (options.collisions && touch > 0) visit(Event{Kind::contact, 0, body, other, touch});
-      if (options.approach) visit(Event{Kind::approach, 0, body, other, *options.approach});
+      const Event contact{Kind::contact, 0, body, other, bodies[body].radius + bodies[other].radius};
+      const bool may_touch = options.collisions && contact.distance > 0;
+      if (!may_touch && !options.approach) continue;
+      const double least = reach_of(contact).least;
+      if (may_touch && least <= contact.distance) visit(contact);
+      if (options.approach && least <= *options.approach)
+        visit(Event{Kind::approach, 0, body, other, *options.approach});
     }
   }
 }
@@ -72,26 +93,18 @@ void each_possible(const BodySystem& system, const EventOptions& options, const 
 double trigger(const Event& possible, const RelativeState& state, double direction) {
   constexpr double level = 1e-9;  // Of the speed. On a circle, noise must not pass for an approach.
   const auto& [r, v] = state;
-  if (possible.kind == Kind::approach) return direction * dot(r, v) - level * length(r) * length(v);
+  if (possible.kind == Kind::approach) return direction * dot(r, v) - level * norm(r) * norm(v);
   const double beyond = dot(r, r) - possible.distance * possible.distance;
   return possible.kind == Kind::escape ? beyond : -beyond;
-}
-
-/// Whether it could happen if the bodies were twice as fast within the step as at its ends.
-bool is_within_reach(const Event& possible, const RelativeState& first, const RelativeState& last,
-                     double duration) {
-  const double middle = (length(first.position) + length(last.position)) / 2;
-  const double travel = duration * std::max(length(first.velocity), length(last.velocity));
-  return middle - travel <= possible.distance &&
-         (possible.kind != Kind::escape || middle + travel >= possible.distance);
 }
 
 }  // namespace
 
 std::vector<Event> events_at_start(const BodySystem& system, const EventOptions& options) {
-  const Scene scene(system, system.start());
+  const Scene scene(system, options, system.start());
   std::vector<Event> events;
-  each_possible(system, {options.collisions, {}, options.escape}, [&](const Event& possible) {
+  const auto anywhere = [](const Event&) { return Reach{}; };
+  each_possible(system, {options.collisions, {}, options.escape}, anywhere, [&](const Event& possible) {
     if (trigger(possible, scene.state_of(possible), 1) >= 0)
       events.push_back(scene.measured(possible, system.epoch()));
   });
@@ -101,17 +114,17 @@ std::vector<Event> events_at_start(const BodySystem& system, const EventOptions&
 std::vector<Event> events_in_step(const BodySystem& system, const EventOptions& options, double from,
                                   const Phase& first, double to, const Phase& last,
                                   const std::function<Phase(double)>& phase_at) {
-  const Scene start(system, first), end(system, last);
+  const Scene start(system, options, first), end(system, options, last);
+  const auto reach_of = [&](const Event& possible) {
+    return reach_between(start.state_of(possible), end.state_of(possible), std::abs(to - from));
+  };
   std::vector<Event> watched, events;
-  each_possible(system, options, [&](const Event& possible) {
-    if (is_within_reach(possible, start.state_of(possible), end.state_of(possible), std::abs(to - from)))
-      watched.push_back(possible);
-  });
+  each_possible(system, options, reach_of, [&](const Event& possible) { watched.push_back(possible); });
   if (watched.empty()) return events;
 
   detail::RootFinder<double> roots(watched.size(), [&](double time, bool, std::span<double> values) {
     const Phase phase = time == from ? first : phase_at(time);
-    const Scene scene(system, phase);
+    const Scene scene(system, options, phase);
     for (std::size_t i = 0; i < watched.size(); ++i)
       values[i] = trigger(watched[i], scene.state_of(watched[i]), to > from ? 1 : -1);
   });
@@ -121,7 +134,7 @@ std::vector<Event> events_in_step(const BodySystem& system, const EventOptions& 
     const std::optional<double> time = roots.next(to, to - from, to);
     if (!time) break;
     const Phase phase = phase_at(*time);
-    const Scene scene(system, phase);
+    const Scene scene(system, options, phase);
     for (std::size_t i = 0; i < watched.size(); ++i) {
       if (roots.found()[i] == 0) continue;
       const Event event = scene.measured(watched[i], *time);

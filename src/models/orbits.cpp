@@ -31,6 +31,8 @@ double tolerance_for_each(double tolerance, std::size_t bodies) {
   return std::max(tolerance / std::sqrt(static_cast<double>(bodies)), std::min(tolerance, finest));
 }
 
+bool is_between(double time, double a, double b) { return std::min(a, b) <= time && time <= std::max(a, b); }
+
 bool is_contact(const Event& event) { return event.kind == Event::Kind::contact; }
 
 /// Keeps mass, momentum, the centre of mass and volume. A test particle has none of them.
@@ -164,7 +166,7 @@ void Orbits::transfer_survivors(detail::Archive& archive) {
   const std::size_t count = rows_.size();
   double epoch = system_.epoch();
   archive(rows_, centre_, epoch);
-  archive.expect(centre_ < rows_.size() && rows_.back() < count && std::isfinite(epoch) &&
+  archive.expect(centre_ < rows_.size() && rows_.back() < count && is_between(epoch, 0, settings_.end) &&
                  std::adjacent_find(rows_.begin(), rows_.end(), std::greater_equal()) == rows_.end());
   for (const auto counter : counters) archive(earlier_.*counter);
   std::vector<Body> bodies;
@@ -189,7 +191,7 @@ void Orbits::transfer(detail::Archive& archive) {
   solver_->load(in);
   time_ = solver_->time();
   pending_.clear();
-  archive.expect(std::min(settings_.end, 0.0) <= time_ && time_ <= std::max(settings_.end, 0.0));
+  archive.expect(is_between(time_, system_.epoch(), settings_.end));
 }
 
 }  // namespace obrechkoff::models

@@ -196,9 +196,10 @@ void PeakFinder::search(const Moment& from, double to, const std::vector<std::si
     search(moments[part], moments[part + 1].time, unsettled[part], depth + 1);
 }
 
-void PeakFinder::transfer(detail::Archive& archive) {
+void PeakFinder::transfer(detail::Archive& archive, double time) {
   for (Peak& peak : peaks_) archive(peak);
   archive(after_.time);
+  archive.expect(after_.time == time);
   for (std::size_t response = 0; response < needed_.size(); ++response) {
     archive(after_.values[response]);
     archive.expect(after_.values[response].size() == (needed_[response] ? close_up_.size() : 0));

@@ -1,30 +1,23 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "models/vibration.hpp"
 
 namespace obrechkoff::models {
 
-struct Column {
-  Response response = Response::displacement;
-  std::size_t dof = 0;  ///< from 0
-};
-
-inline bool has_derivatives(const std::vector<Column>& columns) {
-  return std::ranges::any_of(columns,
-                             [](const Column& column) { return column.response != Response::displacement; });
-}
-
 /// The value that is furthest from 0.
 struct Peak {
   double value = 0;
   double time = 0;
 
-  void offer(double other, double when) {
-    if (std::abs(other) > std::abs(value)) *this = {other, when};
+  /// Says whether it was taken.
+  bool offer(double other, double when) {
+    const bool further = std::abs(other) > std::abs(value);
+    if (further) *this = {other, when};
+    return further;
   }
   void transfer(detail::Archive& archive) { archive(value, time); }
 };
@@ -41,7 +34,8 @@ class PeakFinder {
   /// Call this after every step.
   void follow(Vibration& motion);
   const std::vector<Peak>& peaks() const { return peaks_; }
-  void transfer(detail::Archive& archive);
+  /// `time` is that of the motion.
+  void transfer(detail::Archive& archive, double time);
 
  private:
   struct Moment {

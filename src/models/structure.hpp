@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "models/load.hpp"
@@ -13,7 +12,11 @@ struct Structure {
   SparseRows mass;
   SparseRows damping;
   SparseRows stiffness;
-  std::vector<formats::Label> labels{};  ///< of the unknowns, if the files have any
+  std::vector<formats::Label> labels;  ///< of the unknowns, if the files have any
+
+  /// From those that `assemble` returns.
+  Structure(const formats::Matrix& k, const formats::Matrix& m, const formats::Matrix& c)
+      : mass(k.rows, m.entries), damping(k.rows, c.entries), stiffness(k.rows, k.entries), labels(k.labels) {}
 
   std::size_t order() const { return mass.order(); }
 };
@@ -24,20 +27,6 @@ struct Excitation {
   std::vector<double> displacement;
   std::vector<double> velocity;
 };
-
-using formats::Warn;
-
-/// Gives the matrices, of which the stiffness comes first, the same unknowns. A file that lists entries alone
-/// leaves out those that have none. Throws InputError if they cannot be of one structure.
-void align(const std::vector<formats::Matrix*>& matrices, const Warn& warn);
-
-/// a0 M + a1 K
-formats::Matrix rayleigh_damping(const formats::Matrix& mass, const formats::Matrix& stiffness,
-                                 std::array<double, 2> a);
-
-/// From matrices of one size. Throws InputError for those that describe no structure.
-Structure make_structure(const formats::Matrix& stiffness, const formats::Matrix& mass,
-                         const formats::Matrix& damping, const Warn& warn);
 
 /// 1 in the unknowns that move along `axis`, which is "x", "y" or "z". Empty if the labels show none.
 std::vector<double> translation(const std::vector<formats::Label>& labels, std::string_view axis);

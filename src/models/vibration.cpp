@@ -79,7 +79,6 @@ double size_at_start(const Structure& structure, const Excitation& excitation, d
 Vibration::Vibration(const Structure& structure, const Excitation& excitation, const Settings& settings)
     : structure_(structure),
       excitation_(excitation),
-      loads_(excitation.loads),
       settings_(settings),
       time_(settings.start),
       corner_(settings.start),
@@ -130,7 +129,7 @@ void Vibration::turn_corner(double stop) {
   double origin = 0;
   corner_ = stop;
   pieces_.clear();
-  for (const Load& load : loads_) {
+  for (const Load& load : excitation_.loads) {
     const Load::Piece& piece = pieces_.emplace_back(load.piece_after(just_after(time_)));
     if (just_after(piece.end) < corner_) corner_ = piece.end;
     if (rounding_of_time(piece, load.record) > settings_.tolerance) origin = time_;
@@ -142,7 +141,7 @@ void Vibration::turn_corner(double stop) {
   check(ObrechkoffSetStopTime(memory_.get(), corner_ - origin_));
   // The first size that is factored should be one that recurs.
   const double length = corner_ - time_;
-  if (settings_.step == 0 && time_ == settings_.start && !loads_.empty()) first_step_ = length;
+  if (settings_.step == 0 && time_ == settings_.start && !excitation_.loads.empty()) first_step_ = length;
   // Equal steps up to the corner share one factorisation; a short last one would need two more.
   if (settings_.step != 0) fixed_step_ = length / std::ceil(length / settings_.step * (1 - 1e-9));
   set_steps();
@@ -161,15 +160,17 @@ void Vibration::transfer(detail::Archive& archive) {
   if (!archive.reading()) check(ObrechkoffBufPack(memory, saved.data(), size));
   archive(saved, time_, corner_, origin_, size_, first_step_, fixed_step_);
   archive.expect(settings_.start <= time_ && time_ <= corner_ && corner_ <= settings_.end);
-  pieces_.resize(loads_.size());
+  pieces_.resize(excitation_.loads.size());
   for (Load::Piece& piece : pieces_) archive(piece.start, piece.end, piece.value, piece.slope);
   if (!archive.reading()) return;
   set_steps();
   check(ObrechkoffBufUnpack(memory, saved.data(), static_cast<sunindextype>(saved.size())));
-  const double reached = clock_at(time_);
-  archive.expect(std::abs(origin_ + reached - time_) <= 4 * epsilon * (std::abs(origin_) + std::abs(time_)));
-  check(ObrechkoffGetDky(memory, reached, 0, displacement_.get()));
-  check(ObrechkoffGetDky(memory, reached, 1, velocity_.get()));
+  archive.expect(std::abs(origin_ + clock_at(time_) - time_) <=
+                 4 * epsilon * (std::abs(origin_) + std::abs(time_)));
+  // Only the integrator's stop ends a piece, so it must be this corner.
+  if (!at_corner()) check(ObrechkoffSetStopTime(memory, corner_ - origin_));
+  differentiate(time_, 0, displacement_);
+  differentiate(time_, 1, velocity_);
 }
 
 void Vibration::restart(double time, std::span<const double> u, std::span<const double> v, double step) {
@@ -188,24 +189,36 @@ double Vibration::clock_at(double time) const {
   return clock;
 }
 
+void Vibration::differentiate(double time, int order, const detail::Owned<N_Vector>& out) const {
+  check(ObrechkoffGetDky(memory_.get(), clock_at(time), order, out.get()));
+}
+
 std::span<const double> Vibration::at(Response response, double time) {
   const std::span<double> output = values_of(output_.get());
   if (response == Response::displacement || response == Response::velocity) {
     const bool velocity = response == Response::velocity;
     if (time == settings_.start) return velocity ? excitation_.velocity : excitation_.displacement;
     if (time == time_) return values_of((velocity ? velocity_ : displacement_).get());
-    check(ObrechkoffGetDky(memory_.get(), clock_at(time), velocity ? 1 : 0, output_.get()));
+    differentiate(time, velocity ? 1 : 0, output_);
     return output;
   }
   if (accelerated_at_ != time) find_acceleration(time);
   if (response == Response::acceleration) return values_of(acceleration_.get());
   std::ranges::copy(values_of(acceleration_.get()), output.begin());
-  for (std::size_t load = 0; load < loads_.size(); ++load) {
-    const std::vector<double>& ground = loads_[load].ground;
+  for (std::size_t load = 0; load < excitation_.loads.size(); ++load) {
+    const std::vector<double>& ground = excitation_.loads[load].ground;
     const double factor = pieces_[load](clock_at(time));
     for (std::size_t i = 0; i < ground.size(); ++i) output[i] += factor * ground[i];
   }
   return output;
+}
+
+void Vibration::gather(const std::vector<Column>& columns, double time, std::vector<double>& row) {
+  std::span<const double> values;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (i == 0 || columns[i].response != columns[i - 1].response) values = at(columns[i].response, time);
+    row.push_back(values[columns[i].dof]);
+  }
 }
 
 // A load that sets in at once accelerates every mode, also those that move too little for a step to resolve.
@@ -215,14 +228,13 @@ void Vibration::find_acceleration(double time) {
   const bool from_rest = time == settings_.start && std::ranges::all_of(excitation_.displacement, is_zero) &&
                          std::ranges::all_of(excitation_.velocity, is_zero);
   const double moment = time + instant * (time_ - time);
-  std::optional<Vibration> onset;
   if (from_rest && moment > time) {
-    onset.emplace(structure_, excitation_, Settings{.start = time, .end = moment, .step = moment - time});
-    onset->step(moment);
+    Vibration onset(structure_, excitation_, {.start = time, .end = moment, .step = moment - time});
+    onset.step(moment);
+    onset.differentiate(time, 2, acceleration_);
+  } else {
+    differentiate(time, 2, acceleration_);
   }
-  const Vibration& source = onset ? *onset : *this;
-  source.check(ObrechkoffGetDky(source.memory_.get(), source.clock_at(time), 2, source.acceleration_.get()));
-  if (onset) std::ranges::copy(values_of(onset->acceleration_.get()), values_of(acceleration_.get()).begin());
   accelerated_at_ = time;
 }
 
@@ -252,7 +264,7 @@ int Vibration::force(double t, N_Vector u, N_Vector v, N_Vector out, void* self)
   }
   for (std::size_t load = 0; load < vibration.pieces_.size(); ++load) {
     const double factor = vibration.pieces_[load](t);
-    const std::vector<double>& shape = vibration.loads_[load].shape;
+    const std::vector<double>& shape = vibration.excitation_.loads[load].shape;
     for (std::size_t i = 0; i < f.size(); ++i) f[i] += factor * shape[i];
   }
   return 0;

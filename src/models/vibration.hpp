@@ -46,6 +46,8 @@ class Vibration {
   bool at_corner() const { return time_ == corner_; }
   /// At a time within the last step; valid until the next call.
   std::span<const double> at(Response response, double time);
+  /// Adds the value of each column to `row`. Columns of one response should stand together.
+  void gather(const std::vector<Column>& columns, double time, std::vector<double>& row);
   /// Goes on from another state, in fixed steps of at most `step`.
   void restart(double time, std::span<const double> u, std::span<const double> v, double step);
   Counts counts() const;
@@ -64,11 +66,11 @@ class Vibration {
   void turn_corner(double stop);
   void set_steps() const;
   double clock_at(double time) const;
+  void differentiate(double time, int order, const detail::Owned<N_Vector>& out) const;
   void find_acceleration(double time);
 
   const Structure& structure_;
   const Excitation& excitation_;
-  const std::vector<Load>& loads_;
   Settings settings_;
   std::vector<Load::Piece> pieces_;
   double time_;

@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 #include <obrechkoff/config.h>
+#include <sys/stat.h>
 
 #include <chrono>
 #include <thread>
 
 #include "cli/program.hpp"
+#include "cli/stored_runs.hpp"
 #include "saving/forgery.hpp"
 
 namespace obrechkoff::cli {
@@ -14,6 +16,7 @@ using testing::HasSubstr;
 
 const std::string planets = "orbit examples/outer_solar_system.csv --G 2.95912208286e-4 --every 500";
 const std::string long_orbit = planets + " --until 1e6";
+const std::string stored_orbit = planets + " --until 300000";
 const std::string tremor =
     "vibrate --stiffness examples/building_stiffness.mtx --mass examples/building_mass.mtx --rayleigh 0.2 "
     "0.002 "
@@ -24,19 +27,29 @@ const std::string slowly = " --checkpoint saved --checkpoint-every 0";
 
 class Checkpoint : public Program {
  protected:
-  // Sends the signal once the checkpoint has been replaced a few times.
-  Outcome stop(const std::string& arguments, int signal) const {
+  Checkpoint() { std::filesystem::create_directory_symlink(OBRECHKOFF_STORED, path("stored")); }
+
+  template <class Condition>
+  static void await(const Condition& holds) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
+    while (!holds() && std::chrono::steady_clock::now() < deadline)
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+
+  // Returns once the checkpoint has been replaced a few times.
+  pid_t start_saving(const std::string& arguments) const {
     int changes = 12;
     std::string last = contents_of(path("saved"));
     const pid_t child = start(arguments + slowly);
-    const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
-    while (changes > 0 && std::chrono::steady_clock::now() < deadline) {
-      std::this_thread::sleep_for(std::chrono::microseconds(200));
-      if (std::string now = contents_of(path("saved")); now != last) {
-        last = std::move(now);
-        --changes;
-      }
-    }
+    await([&] {
+      const std::string before = std::exchange(last, contents_of(path("saved")));
+      return before != last && --changes == 0;
+    });
+    return child;
+  }
+
+  Outcome stop(const std::string& arguments, int signal) const {
+    const pid_t child = start_saving(arguments);
     kill(child, signal);
     Outcome outcome = wait_for(child);
     EXPECT_EQ(outcome.status, -signal) << outcome.err;
@@ -61,6 +74,21 @@ class Checkpoint : public Program {
     ASSERT_EQ(rows.size(), right_rows.size());
     for (std::size_t i = 0; i < rows.size(); ++i)
       ASSERT_THAT(rows[i], testing::Pointwise(testing::DoubleNear(error), right_rows[i])) << "row " << i;
+  }
+
+  Outcome file(const std::string& name) const { return {0, contents_of(path(name)), ""}; }
+
+  // The stored checkpoints must never be written anew. Each is of a run that was stopped early.
+  Outcome expect_the_rest(const std::string& command, const std::string& name, Outcome unbroken,
+                          std::size_t rows) const {
+    Outcome rest = run(command + " --resume stored/" + name);
+    rest.out.insert(0, "header\n");
+    std::size_t first = unbroken.out.size() - 1;
+    for (std::size_t row = rest.table().size(); row > 0; --row) first = unbroken.out.rfind('\n', first - 1);
+    unbroken.out.erase(0, first);
+    EXPECT_GE(rest.table().size(), rows) << name;
+    expect_close(rest, unbroken, 1e-7);
+    return rest;
   }
 };
 
@@ -103,11 +131,10 @@ TEST_F(Checkpoint, CollisionsAndTheirLogSurviveKills) {
 TEST_F(Checkpoint, ResponsesAndPeaksSurviveKills) {
   if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
   const std::string command = tremor + " --until 40 --response velocity,absolute-acceleration --peaks peaks";
-  const auto peaks = [this] { return Outcome{0, contents_of(path("peaks")), ""}; };
-  const Outcome unbroken = run(command), unbroken_peaks = peaks();
+  const Outcome unbroken = run(command), unbroken_peaks = file("peaks");
   std::filesystem::remove(path("peaks"));
   expect_close(survive_kills(command), unbroken, 1e-9);
-  expect_close(peaks(), unbroken_peaks, 1e-7);
+  expect_close(file("peaks"), unbroken_peaks, 1e-7);
 }
 
 TEST_F(Checkpoint, ThePartsOnStandardOutputJoinUp) {
@@ -169,26 +196,94 @@ TEST_F(Checkpoint, WhatDoesNotFitIsRefused) {
 }
 
 TEST_F(Checkpoint, OneThatCannotBeWrittenLeavesTheLastAndTheRun) {
-  write("saved", "the last checkpoint");
+  stop(long_orbit + " --output rows.csv", SIGKILL);
+  const std::string last = contents_of(path("saved"));
   const Outcome outcome =
       run(long_orbit + " --quiet --output /dev/null --checkpoint saved", "ulimit -f 1 &&");
+  EXPECT_THAT(outcome.err, HasSubstr("saved.partial: cannot be written: File too large"));
   EXPECT_THAT(outcome.err, HasSubstr("the last checkpoint stands"));
-  EXPECT_EQ(contents_of(path("saved")), "the last checkpoint");
+  EXPECT_TRUE(contents_of(path("saved")) == last);
+  EXPECT_FALSE(std::filesystem::exists(path("saved.partial")));
+  run(long_orbit + " --output rows.csv --resume saved");
+  EXPECT_TRUE(contents_of(path("rows.csv")) == run(long_orbit).out);
 }
 
-// These files must never be written anew. Each is of a run that was stopped early.
+TEST_F(Checkpoint, ADiskThatIsFullOnceOnlyCostsOne) {
+  if (!std::filesystem::exists("/dev/full")) GTEST_SKIP() << "no /dev/full";
+  std::filesystem::create_symlink("/dev/full", path("saved.partial"));
+  const Outcome outcome = run(mergers + " --checkpoint saved");
+  EXPECT_THAT(outcome.err, HasSubstr("saved.partial: cannot be written: No space left"));
+  EXPECT_EQ(outcome.out, run(mergers).out);
+  EXPECT_EQ(run(mergers + " --resume saved").out, "");
+}
+
+TEST_F(Checkpoint, RowsOnAFullDiskGoOnFromTheLast) {
+  const std::string command = planets + " --until 1e5";
+  const Outcome outcome = attempt(command + " --output rows.csv" + slowly, "ulimit -f 41 &&");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("rows.csv: cannot be written"));
+  run(command + " --output rows.csv --resume saved");
+  EXPECT_TRUE(contents_of(path("rows.csv")) == run(command).out);
+}
+
+// Permissions do not bind the superuser, so a folder takes the place of the draft.
+TEST_F(Checkpoint, AStopThatCannotBeSavedIsAnError) {
+  const std::string endless = planets + " --until 1e11 --output rows.csv";
+  const pid_t child = start_saving(endless);
+  await([this] { return mkdir(path("saved.partial").c_str(), 0700) == 0; });
+  const std::string last = contents_of(path("saved"));
+  kill(child, SIGTERM);
+  const Outcome outcome = wait_for(child);
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, testing::ContainsRegex("interrupted at t = .*saved.partial: cannot be written"));
+  EXPECT_TRUE(contents_of(path("saved")) == last);
+  std::filesystem::remove(path("saved.partial"));
+  EXPECT_THAT(stop(endless + " --resume saved", SIGTERM).err, HasSubstr("go on with --resume saved"));
+}
+
+TEST_F(Checkpoint, AnUnwritableFolderIsFoundBeforeTheRun) {
+  if (geteuid() == 0) GTEST_SKIP() << "the superuser may write anywhere";
+  std::filesystem::create_directory(path("locked"));
+  run(mergers + " --checkpoint locked/saved");
+  std::filesystem::permissions(path("locked"), std::filesystem::perms(0500));
+  expect_bad_input(mergers, {{"--checkpoint locked/saved", "cannot be written: Permission denied"}});
+  EXPECT_EQ(attempt(mergers + " --resume locked/saved").status, 0);
+  std::filesystem::permissions(path("locked"), std::filesystem::perms::owner_all);
+}
+
 TEST_F(Checkpoint, ThoseOfVersion1Open) {
-  for (const auto& [command, name] : {std::pair(planets + " --until 300000", "orbit.checkpoint"),
-                                      std::pair(tremor, "vibrate.checkpoint")}) {
-    if (command == tremor && !OBRECHKOFF_HAVE_KLU) continue;
-    Outcome rest = run(command + " --resume '" OBRECHKOFF_STORED + name + "'"), unbroken = run(command);
-    rest.out.insert(0, "header\n");
-    std::size_t first = unbroken.out.size() - 1;
-    for (std::size_t row = rest.table().size(); row > 0; --row) first = unbroken.out.rfind('\n', first - 1);
-    unbroken.out.erase(0, first);
-    EXPECT_GT(rest.table().size(), 100U);
-    expect_close(rest, unbroken, 1e-7);
-  }
+  expect_the_rest(stored_orbit, "orbit.checkpoint", run(stored_orbit), 101);
+  if (OBRECHKOFF_HAVE_KLU) expect_the_rest(tremor, "vibrate.checkpoint", run(tremor), 101);
+}
+
+TEST_F(Checkpoint, ThoseOfVersion1WithAPlotOpen) {
+  expect_the_rest(stored_orbit + " --plot plot.svg", "orbit_plot.checkpoint", run(stored_orbit), 101);
+  if (OBRECHKOFF_HAVE_KLU)
+    expect_the_rest(tremor + " --plot plot.svg", "vibrate_plot.checkpoint", run(tremor), 101);
+}
+
+TEST_F(Checkpoint, OneOfVersion1WithMergersAndEventsOpens) {
+  const Outcome unbroken = run(mergers), unbroken_log = file("log");
+  write("log", file("stored/mergers_events.csv").out + "a row that the checkpoint has not seen\n");
+  EXPECT_THAT(expect_the_rest(mergers, "mergers.checkpoint", unbroken, 20).err,
+              HasSubstr("1 of masses, and 2 of test particles"));
+  EXPECT_THAT(file("log").out, testing::ContainsRegex("merger,moon,sun.*impact,early.*impact,late"));
+  expect_close(file("log"), unbroken_log, 1e-7);
+  write("other.csv", "name,a,e,i,Omega,omega,M\ncomet,1.2,0.3,40,70,10,350.000001\n");
+  expect_bad_input("orbit stored/mergers_states.csv other.csv" + mergers.substr(mergers.find(" --")),
+                   {{"--resume stored/mergers.checkpoint", "differs in the bodies"}});
+}
+
+TEST_F(Checkpoint, OneOfVersion1WithPeaksOpens) {
+  if (!OBRECHKOFF_HAVE_KLU || !OBRECHKOFF_HAVE_SPECTRA) GTEST_SKIP() << "no KLU or no Spectra";
+  const Outcome unbroken = run(two_storeys), unbroken_peaks = file("peaks");
+  std::filesystem::remove(path("peaks"));
+  const Outcome rest = expect_the_rest(two_storeys, "peaks.checkpoint", unbroken, 4);
+  expect_close(file("peaks"), unbroken_peaks, 1e-6);
+  constexpr double stopped = 0.3;
+  EXPECT_THAT(file("peaks").column(2), testing::Contains(testing::Lt(stopped)));
+  EXPECT_THAT(file("peaks").column(2), testing::Contains(testing::Gt(stopped)));
+  EXPECT_NEAR(rest.figure("u2 = "), unbroken.figure("u2 = "), 1e-6);
 }
 
 }  // namespace

@@ -168,6 +168,8 @@ TEST_F(Response, WhatARecordStatesIsHeeded) {
   EXPECT_THAT(outcome.column(0), testing::ElementsAre(0, 0.5, 1));
   EXPECT_THAT(outcome.err, HasSubstr("the record is in g, but there is no --scale"));
   EXPECT_THAT(run(vibrate + "--ground-motion esm --scale 1").err, Not(HasSubstr("warning")));
+  write("peer", "NPTS= 3, DT= .5 SEC\n0 1 0\n");
+  EXPECT_THAT(run(vibrate + "--ground-motion peer --interval 0.01").err, HasSubstr("theirs differ from it"));
   expect_bad_input(vibrate, {{"--ground-motion esm --interval 0.01", "esm: the file states the interval 0.5"},
                              {"--ground-motion velocity", "must be an acceleration"}});
 }

@@ -134,6 +134,14 @@ TEST(Units, SystemsHaveTheirPublishedG) {
     EXPECT_FALSE(parse_unit_system(name)) << name;
 }
 
+TEST(Bodies, ARadiusThatMayGroupThousandsIsNotGuessed) {
+  const std::string head = "mass\tx\ty\tvx\tvy\tradius\n";
+  const std::string points = head + "1.5\t0\t0\t0\t0\t6,371\n";
+  EXPECT_EQ(bodies_of(points).at(0).radius, 0);
+  EXPECT_THAT(warnings_of(read_bodies, points), HasSubstr("f:2: '6,371' is ambiguous"));
+  EXPECT_EQ(bodies_of(head + "1,5\t0\t0\t0\t0\t6,371\n").at(0).radius, 6.371);
+}
+
 TEST(Units, AreConvertedOrRefused) {
   const std::string mixed = "mass (Msun),x (AU),y (km),vx (km/s),vy,radius (km)\n1,1,149597870.7,30,0,7e5\n";
   expect_refusal({mixed}, "", "the units of position and velocity disagree; give --units");

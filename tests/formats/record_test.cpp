@@ -91,6 +91,12 @@ TEST(Record, SavedFormsOfPeerFiles) {
   }
 }
 
+TEST(Record, WhatFollowsAPeerIntervalIsHeeded) {
+  EXPECT_EQ(warnings_of(with_times, "NPTS= 2, DT= .02 SEC\n1 2\n"), "");
+  EXPECT_THAT(warnings_of(with_times, "NPTS= 2, DT= 20 ms\n1 2\n"), HasSubstr("f:1: the times are in ms"));
+  expect_refusals(with_times, {{"NPTS= 2, DT= 1/50\n1 2\n", "f:1: DT is a fraction"}});
+}
+
 TEST(Record, UnitComesFromTheHeading) {
   for (const char* heading :
        {"time (s),acc (m/s2)\n0,0\n1,1", "# t [s]  a [m/s2]\n0 0\n1 1", "time,acc\n(s),(m/s2)\n0,0\n1,1",
@@ -156,11 +162,14 @@ TEST(Record, SavedFormsOfStatedIntervals) {
   }
   for (const char* header :
        {"# dt = 0.1 s\n", "Time step (ms): 100\n", "Sampling rate: 10 Hz\n", "NPTS = 4\nDT = .1\n",
-        "N = 4 dt = 0.1\n", "4 points at equal spacing of 0.1 sec\n*** Begin data ***\n"}) {
+        "N = 4 dt = 0.1\n", "Sample rate: 100 ms\n", "Sample rate: 0.1 sec\n", "Sample rate: 10 1/s\n",
+        "fs = 10 s-1\n", "Sampling interval: 10 Hz\n", "dt=0.1 min=2\n", "dt = 0.1, h = 3\n",
+        "4 points at equal spacing of 0.1 sec\n*** Begin data ***\n"}) {
     const Record record = read_record(Text("f", header + column, {}), 7.0);
     expect_samples(record, header);
     EXPECT_EQ(record.stated_interval, 0.1) << header;
   }
+  EXPECT_DOUBLE_EQ(with_times(Text("f", "dt = 20 \u00b5s\n" + column, {})).times.at(1), 2e-5);
   const Record stated = with_times(Text("f", "DT: 0.1\nUNITS: cm/s^2\nDATA_TYPE: VELOCITY\n" + column, {}));
   EXPECT_EQ(stated.unit, "cm/s^2");
   EXPECT_EQ(stated.kind, "velocity");

@@ -44,13 +44,21 @@ def test_faults_in_files_are_named(tmp_path):
     path.write_text("1\n2\n4\n")
     with pytest.raises(ValueError, match="values:1: .* with interval"):
         obrechkoff.read_record(path)
-    with pytest.raises(ValueError, match="leave interval out"):
-        obrechkoff.read_record(DATA / "tremor.csv", 1)
+    path.write_text("dt = 0.5\n1\n2\n4\n")
+    with pytest.raises(ValueError, match="states the interval 0.5, but interval is 1"):
+        obrechkoff.read_record(path, 1)
     with pytest.raises(ValueError, match="units must be"):
         obrechkoff.read_bodies(path, units="furlong")
     path.write_bytes(b"name,mass,x,y,z,vx,vy,vz\nM\xe9tis,1,0,0,0,0,0,0\n")
     with pytest.warns(InputWarning, match="Windows-1252"):
         assert obrechkoff.read_bodies(path).names == ["Métis"]
+
+
+@pytest.mark.parametrize("text", ["NPTS= 3, DT= .5 SEC\n1 2 4\n", "0 1\n0.5 2\n1 4\n"])
+def test_times_in_the_file_overrule_an_interval(tmp_path, text):
+    (tmp_path / "record").write_text(text)
+    with pytest.warns(InputWarning, match="^interval is not used.* theirs differ"):
+        assert_array_equal(obrechkoff.read_record(tmp_path / "record", 2).t, [0, 0.5, 1])
 
 
 def test_files_of_other_programs():
@@ -166,6 +174,9 @@ def test_slips_earn_warnings():
         Structure([[2, -1], [0, 2]], np.eye(2))
     with pytest.warns(InputWarning, match="in g"):
         vibrate(Structure(1, 1), GroundMotion(Record([0, 1], [0, 1], "g")))
+    with pytest.warns(obrechkoff.IntegrationWarning) as caught:
+        orbit(Bodies([1, 0], np.eye(2, 3), [[0, 0, 0], [0, 0, 0.8]]), [50], step=1, order=4)
+    assert "do not trust these orbits" in str(caught[-1].message)
 
 
 @pytest.mark.parametrize(

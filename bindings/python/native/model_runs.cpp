@@ -59,12 +59,7 @@ VibrationRun run_vibration(const models::Structure& structure, const models::Exc
   for (auto time = times.begin(); time != times.end();) {
     motion.step(stop_at_rows ? *std::upper_bound(time, times.end(), motion.time()) : settings.end);
     for (; time != times.end() && *time <= motion.time(); ++time) {
-      std::span<const double> values;
-      for (std::size_t i = 0; i < columns.size(); ++i) {
-        if (i == 0 || columns[i].response != columns[i - 1].response)
-          values = motion.at(columns[i].response, *time);
-        run.rows.push_back(values[columns[i].dof]);
-      }
+      motion.gather(columns, *time, run.rows);
       pause();
     }
     if (peaks) peaks->follow(motion);

@@ -1,4 +1,4 @@
-// The file readers and the two models, for _readers.py, _orbit.py and _structure.py.
+// The file readers and the two models, for _readers.py, _orbit.py, _structure.py and _vibrate.py.
 
 #include <obrechkoff/config.h>
 
@@ -7,7 +7,7 @@
 #include "bindings.hpp"
 #include "formats/input_error.hpp"
 #include "model_runs.hpp"
-#include "models/modes.hpp"
+#include "models/matrices.hpp"
 #include "watch.hpp"
 
 namespace obrechkoff::python {
@@ -69,12 +69,8 @@ Array triplets_of(const std::vector<formats::Entry>& entries) {
 
 py::tuple read_record(const std::string& path, std::optional<double> interval, const std::string& encoding) {
   const formats::Record record = reading(encoding, [&](const formats::ReadOptions& options) {
-    const formats::Text text = formats::Text::load(path, options);
-    formats::Record read = formats::read_record(text, interval);
-    const double own = read.stated_interval.value_or(read.mean_spacing());
-    if (interval && !read.uses_interval && !formats::same_interval(own, *interval))
-      text.fail(
-          0, detail::message("the file has the interval ", own, ", not ", *interval, "; leave interval out"));
+    formats::Record read = formats::read_record(formats::Text::load(path, options), interval);
+    if (interval) formats::check_interval(*interval, {&read}, options.warn);
     return read;
   });
   return py::make_tuple(copy_of(record.times), copy_of(record.values), text_of(record.unit),
@@ -90,11 +86,7 @@ py::tuple read_bodies(const std::vector<std::string>& paths, const std::optional
   require(!units || system,
           "units must be si, cgs, or a length, a time and perhaps a mass, as in au-day or km,s,kg");
   const formats::BodySet set = reading(encoding, [&](const formats::ReadOptions& options) {
-    std::vector<formats::BodyFile> files;
-    files.reserve(paths.size());
-    for (const std::string& path : paths)
-      files.push_back(formats::read_body_file(formats::Text::load(path, options)));
-    return formats::join_bodies(std::move(files), system, gravitational_constant);
+    return formats::load_bodies(paths, options, system, gravitational_constant);
   });
   py::list names;
   Numbers table;
@@ -132,6 +124,7 @@ void bind_readers(py::module_& module) {
     }));
   });
   module.def("read_record", read_record);
+  module.def("is_in_g", formats::is_in_g);
   module.def("read_bodies", read_bodies);
 }
 
@@ -167,24 +160,15 @@ py::tuple orbit(const std::vector<std::string>& names, py::handle table, double 
 py::tuple prepare_structure(formats::Matrix stiffness, formats::Matrix mass,
                             std::optional<formats::Matrix> damping, std::array<double, 2> rayleigh,
                             std::optional<double> ratio) {
-  std::optional<std::array<double, 2>> periods;
-  const auto labels = reading("", [&](const formats::ReadOptions& options) {
-    std::vector matrices{&stiffness, &mass};
-    if (damping) matrices.push_back(&*damping);
-    models::align(matrices, options.warn);
-    if (!damping) damping = models::rayleigh_damping(mass, stiffness, rayleigh);
-    const models::Structure structure = models::make_structure(stiffness, mass, *damping, options.warn);
-    if (ratio) {
-      const models::RayleighFit fit = models::fit_rayleigh(stiffness, mass, *ratio);
-      damping = models::rayleigh_damping(mass, stiffness, fit.coefficients);
-      periods = fit.periods;
-    }
-    std::vector<std::pair<std::int64_t, int>> named;
-    named.reserve(structure.labels.size());
-    for (const auto [node, component] : structure.labels) named.emplace_back(node, component);
-    return named;
+  models::Matrices matrices = reading("", [&](const formats::ReadOptions& options) {
+    return models::assemble(std::move(stiffness), std::move(mass), {std::move(damping), rayleigh, ratio},
+                            options.warn);
   });
-  return py::make_tuple(std::move(stiffness), std::move(mass), std::move(damping), labels, periods);
+  py::list labels;
+  for (const auto [node, component] : matrices.stiffness.labels)
+    labels.append(py::make_tuple(node, component));
+  return py::make_tuple(std::move(matrices.stiffness), std::move(matrices.mass), std::move(matrices.damping),
+                        labels, matrices.fit ? std::optional(matrices.fit->periods) : std::nullopt);
 }
 
 // A load is its record, its vector, and for a ground motion the scale.
@@ -207,8 +191,7 @@ py::tuple vibrate(const formats::Matrix& stiffness, const formats::Matrix& mass,
                   double start, py::handle output_times, py::handle method,
                   const std::vector<std::pair<int, std::size_t>>& wanted, bool with_peaks) {
   if (!OBRECHKOFF_HAVE_KLU) throw std::runtime_error("vibrate needs KLU, and this copy was built without it");
-  const std::size_t n = stiffness.rows;
-  const models::Structure structure{{n, mass.entries}, {n, damping.entries}, {n, stiffness.entries}};
+  const models::Structure structure(stiffness, mass, damping);
   models::Excitation excitation{{}, numbers_of(u0), numbers_of(v0)};
   for (const py::handle load : loads) excitation.loads.push_back(load_of(structure, load));
   std::vector<models::Column> columns;
@@ -250,6 +233,7 @@ void bind_models(py::module_& module) {
   py::register_local_exception_translator(translate_input_error);
   bind_readers(module);
   module.def("orbit", orbit);
+  module.attr("alarming_energy_error") = models::alarming_energy_error;
   module.def("prepare_structure", prepare_structure);
   module.def("translation",
              [](const std::vector<std::pair<std::int64_t, int>>& pairs, const std::string& axis) {

@@ -13,9 +13,6 @@ from ._checks import Array
 
 _EVENT_KINDS = "collision", "approach", "escape"
 
-# As in the program, where such a run has proved to be of no use.
-_ALARMING_ENERGY_ERROR = 1e-4
-
 
 class Bodies:
     """Point masses. Those with the mass 0 are test particles.
@@ -168,7 +165,7 @@ def orbit(
         None if escape is None else _checks.positive(escape, "escape"),
         bool(elements),
     )
-    if energy_error is not None and energy_error > _ALARMING_ENERGY_ERROR:
+    if energy_error is not None and energy_error > _core.alarming_energy_error:
         _messages.warn(f"the relative energy error is {energy_error:.2g}, so do not trust these orbits")
     rows = rows.reshape(times.size, b.masses.size, -1).transpose(1, 2, 0)
     return Orbits(

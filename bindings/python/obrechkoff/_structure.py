@@ -54,10 +54,8 @@ class Structure:
         if coefficients.min() < 0:
             raise ValueError(f"rayleigh must not be negative, but is {rayleigh}")
         ratio = None if damping_ratio is None else _checks.number(damping_ratio, "damping_ratio")
-        if ratio is not None and not 0 <= ratio < 1:
-            raise ValueError(
-                f"damping_ratio must be at least 0 and below 1, such as 0.05 for 5%, but is {ratio}"
-            )
+        if ratio is not None and not 0 <= ratio <= 1:
+            raise ValueError(f"damping_ratio must be from 0 to 1, such as 0.05 for 5%, but is {ratio}")
         *self._matrices, self.labels, self.periods = _core.prepare_structure(
             _matrix(stiffness, "stiffness", "K"),
             _matrix(mass, "mass", "M"),

@@ -88,7 +88,7 @@ def _native_load(load: Any, structure: Structure) -> tuple[Record, Array, float 
     record = Record(load.record.t, load.record.values, load.record.unit, load.record.kind)
     if isinstance(load, Load):
         return record, _checks.vector(load.vector, "a load's vector", structure.size), None
-    if load.scale is None and record.unit.lower() in ("g", "g's"):
+    if load.scale is None and _core.is_in_g(record.unit):
         _messages.warn_of_input(
             "the record is in g, but has no scale; for a model in metres, give scale=9.80665"
         )

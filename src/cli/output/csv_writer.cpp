@@ -66,14 +66,16 @@ void CsvWriter::flush() {
   if (!file_) file_.emplace(path_, written_.size);
   file_->write(rows);
   failed_ = false;
-  written_.add(rows);
+  if (marked_) written_.add(rows);
   rows.clear();
   buffer_.swap(rows);
 }
 
 void CsvWriter::sync() {
   flush();
+  failed_ = true;  // The system reports a loss only once.
   file_->sync();
+  failed_ = false;
 }
 
 void CsvWriter::close() {

@@ -25,7 +25,8 @@ class CsvWriter {
     }
   };
 
-  explicit CsvWriter(std::string path) : path_(std::move(path)) {}
+  /// Only a writer that is `marked` keeps the checksum that `mark` needs.
+  explicit CsvWriter(std::string path, bool marked = false) : path_(std::move(path)), marked_(marked) {}
 
   /// Adds the shortest digits that read back as the same double.
   void add(double value);
@@ -47,6 +48,7 @@ class CsvWriter {
 
  private:
   std::string path_;
+  bool marked_;
   std::optional<OutputFile> file_;
   std::string buffer_;
   Mark written_;

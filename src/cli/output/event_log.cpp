@@ -2,8 +2,8 @@
 
 namespace obrechkoff::cli {
 
-EventLog::EventLog(const std::string& path, const std::vector<formats::Body>& bodies)
-    : bodies_(bodies), rows_(path) {
+EventLog::EventLog(const std::string& path, const std::vector<formats::Body>& bodies, bool with_checkpoints)
+    : bodies_(bodies), rows_(path, with_checkpoints) {
   OutputFile::check_writable(path);
 }
 

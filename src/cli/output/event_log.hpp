@@ -9,7 +9,7 @@ namespace obrechkoff::cli {
 class EventLog {
  public:
   /// Throws InputError if it could not be written. The bodies are those at the start.
-  EventLog(const std::string& path, const std::vector<formats::Body>& bodies);
+  EventLog(const std::string& path, const std::vector<formats::Body>& bodies, bool with_checkpoints);
 
   void add_header();
   void add(const models::Orbits::Logged& logged);

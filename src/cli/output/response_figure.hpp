@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "cli/output/plot.hpp"
-#include "models/peaks.hpp"
+#include "models/load.hpp"
+#include "models/response.hpp"
 
 namespace obrechkoff::cli {
 
