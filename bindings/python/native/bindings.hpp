@@ -6,6 +6,7 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <memory>
 #include <obrechkoff/detail/numbers/series.hpp>
 #include <obrechkoff/options.hpp>
 #include <span>
@@ -34,9 +35,19 @@ inline Array copy_of(std::span<const double> values) {
 // A table of rows of this width, which takes over the memory.
 inline Array table_of(std::vector<double> values, std::size_t width) {
   const Shape shape{static_cast<py::ssize_t>(values.size() / width), static_cast<py::ssize_t>(width)};
-  auto* kept = new std::vector(std::move(values));
-  const py::capsule owner(kept, [](void* data) { delete static_cast<std::vector<double>*>(data); });
-  return Array(shape, kept->data(), owner);
+  auto kept = std::make_unique<std::vector<double>>(std::move(values));
+  const py::capsule owner(kept.get(), [](void* data) { delete static_cast<std::vector<double>*>(data); });
+  return Array(shape, kept.release()->data(), owner);
+}
+
+// For a class whose objects only native functions make. Otherwise `__new__`, which pickle also calls, would
+// give one that was never constructed.
+inline py::custom_type_setup without_new() {
+  return py::custom_type_setup([](PyHeapTypeObject* heap) {
+    heap->ht_type.tp_new = [](PyTypeObject* type, PyObject* /*arguments*/, PyObject* /*keywords*/) {
+      return PyErr_Format(PyExc_TypeError, "cannot create '%s' instances", type->tp_name);
+    };
+  });
 }
 
 // Calls a function of _messages.py.

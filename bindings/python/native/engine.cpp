@@ -160,17 +160,24 @@ void Engine::attach(const Stiffness& stiffness) {
   check(ObrechkoffSetDampedJacFn(memory(), Callbacks::damped_jacobian, damping_.get()));
 }
 
+// If a warning throws, the next call reports the event or the stop time at which this one has ended.
 Status Engine::advance(double tout, int task) {
+  const int flag = withheld_ == Status::success ? integrate(tout, task) : OBR_SUCCESS;
+  if (flag == OBR_ROOT_RETURN) withheld_ = Status::root;
+  if (flag == OBR_TSTOP_RETURN) withheld_ = Status::stop_time;
+  conclude(flag);
+  return std::exchange(withheld_, Status::success);
+}
+
+int Engine::integrate(double tout, int task) {
   const double before = time_;
   const bool had_derivatives = force_->has_derivatives();
   const int flag = ObrechkoffEvolve(memory(), tout, position_.get(), velocity_.get(), &time_, task);
   if (direction_ == 0 && time_ != before) direction_ = time_ > before ? 1 : -1;
-  if (had_derivatives && !force_->has_derivatives()) {
-    check(ObrechkoffSetDerivativesFn(memory(), nullptr));
-    return advance(tout, task);
-  }
-  check(flag);
-  return flag == OBR_SUCCESS ? Status::success : flag == OBR_ROOT_RETURN ? Status::root : Status::stop_time;
+  if (!had_derivatives || force_->has_derivatives()) return flag;
+  warnings_.push_back(force_->loss_of_derivatives());
+  conclude(ObrechkoffSetDerivativesFn(memory(), nullptr));
+  return integrate(tout, task);
 }
 
 bool Engine::needs_bounds() const { return force_->bounds_steps() && setup_.options.step == 0; }
@@ -223,6 +230,7 @@ void Engine::reset(double t, Values y, Values yp) {
   velocity_ = std::move(velocity);
   time_ = t;
   direction_ = 0;
+  withheld_ = Status::success;
 }
 
 void Engine::set_stop_time(std::optional<double> t) {
@@ -233,7 +241,7 @@ Values Engine::position() const { return values_of(position_.get()); }
 Values Engine::velocity() const { return values_of(velocity_.get()); }
 
 Values Engine::derivative_at(double t, int order) {
-  check(ObrechkoffGetDky(memory(), t, order, sample_.get()));
+  conclude(ObrechkoffGetDky(memory(), t, order, sample_.get()));
   return values_of(sample_.get());
 }
 
@@ -273,30 +281,37 @@ std::map<std::string, long> Engine::statistics() {
   return counts;
 }
 
-std::string Engine::save() {
+Saved Engine::save() {
   sunindextype size = 0;
   check(ObrechkoffBufSize(memory(), &size));
-  std::string saved(static_cast<std::size_t>(size), '\0');
-  check(ObrechkoffBufPack(memory(), saved.data(), size));
-  return saved;
+  std::string state(static_cast<std::size_t>(size), '\0');
+  conclude(ObrechkoffBufPack(memory(), state.data(), size));
+  return {std::move(state), time_, direction_, withheld_};
 }
 
-void Engine::load(const std::string& saved, double t) {
-  check(ObrechkoffBufUnpack(memory(), saved.data(), static_cast<sunindextype>(saved.size())));
-  check(ObrechkoffGetDky(memory(), t, 0, position_.get()));
-  check(ObrechkoffGetDky(memory(), t, 1, velocity_.get()));
-  time_ = t;
-  const double h = last_step();
-  direction_ = (h > 0) - (h < 0);
+void Engine::load(const Saved& saved) {
+  check(ObrechkoffBufUnpack(memory(), saved.state.data(), static_cast<sunindextype>(saved.state.size())));
+  check(ObrechkoffGetDky(memory(), saved.time, 0, position_.get()));
+  check(ObrechkoffGetDky(memory(), saved.time, 1, velocity_.get()));
+  time_ = saved.time;
+  direction_ = saved.direction;
+  withheld_ = saved.withheld;
 }
 
-// Warnings wait until here, where the library is not in the middle of a step.
 void Engine::check(int flag) {
-  const std::exception_ptr thrown = std::exchange(thrown_, nullptr);
-  const std::vector<std::string> warnings = std::exchange(warnings_, {});
-  if (thrown) std::rethrow_exception(thrown);
-  for (const std::string& text : warnings) setup_.options.on_warning(text);
+  if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
   if (flag < 0) throw Error(flag, failure_);
+}
+
+// Warnings wait until here, where the library is not in the middle of a step. It gives each only once, so
+// those that an exception overtakes wait on.
+void Engine::conclude(int flag) {
+  while (!thrown_ && !warnings_.empty()) {
+    const std::string text = std::move(warnings_.front());
+    warnings_.pop_front();
+    setup_.options.on_warning(text);
+  }
+  check(flag);
 }
 
 Engine::Vector Engine::make_vector(Values values) const {

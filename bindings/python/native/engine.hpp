@@ -4,6 +4,7 @@
 #include <obrechkoff/obrechkoff.h>
 
 #include <cstdint>
+#include <deque>
 #include <exception>
 #include <functional>
 #include <map>
@@ -47,6 +48,14 @@ struct Setup {
   std::vector<int> directions;  // One for each event.
 };
 
+// What a run needs, beside its setup, to go on elsewhere.
+struct Saved {
+  std::string state;
+  double time = 0;
+  int direction = 0;
+  Status withheld = Status::success;
+};
+
 // Failures throw Error, and what a callback throws passes through. Both leave the last good state.
 class Engine {
  public:
@@ -69,8 +78,8 @@ class Engine {
   std::int64_t steps();
   std::map<std::string, long> statistics();
 
-  std::string save();
-  void load(const std::string& saved, double t);
+  Saved save();
+  void load(const Saved& saved);
 
   [[nodiscard]] const Force& force() const { return *force_; }
   [[nodiscard]] const Setup& setup() const { return setup_; }
@@ -88,18 +97,21 @@ class Engine {
   void configure();
   void attach(const Stiffness& stiffness);
   Status advance(double tout, int task);
+  int integrate(double tout, int task);
   [[nodiscard]] bool needs_bounds() const;
   void bound_next_step(double tout);
   std::optional<Status> approach(double tout);
   void check(int flag);
+  void conclude(int flag);
 
   std::shared_ptr<Force> force_;
   Setup setup_;
   double time_;
   int direction_ = 0;
+  Status withheld_ = Status::success;
   std::exception_ptr thrown_;
   std::string failure_;
-  std::vector<std::string> warnings_;
+  std::deque<std::string> warnings_;
 
   models::OwnedContext context_;
   Vector position_;

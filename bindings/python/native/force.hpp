@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <string>
 
 namespace obrechkoff::python {
 
@@ -37,9 +38,11 @@ class Force {
   // Whether it runs without the interpreter.
   [[nodiscard]] virtual bool native() const { return true; }
 
-  // Fills the levels from 2 on, or returns false, and from then on has no derivatives.
   [[nodiscard]] virtual bool has_derivatives() const { return false; }
+  // Fills the levels from 2 on. Or it returns false, has no derivatives from then on, and has a warning of
+  // that.
   virtual bool derivatives(double /*t*/, const Levels& /*levels*/) { return false; }
+  [[nodiscard]] virtual std::string loss_of_derivatives() const { return {}; }
 
   // A force that knows where it turns brief and strong bounds the next adaptive step. 0 is no bound.
   [[nodiscard]] virtual bool bounds_steps() const { return false; }

@@ -58,15 +58,20 @@ Setup setup_of(py::handle problem) {
 }
 
 // Lets one call at a time reach the engine. The flag is only touched under the interpreter's lock.
+//
+// The problem owns the engine, and a reference from here would hide that cycle from the garbage collector.
+// So it is held only during a call, in which a callback might drop it.
 class GuardedEngine {
  public:
   GuardedEngine(std::shared_ptr<Force> force, py::handle problem, double t0, const Array& y0,
                 const Array& yp0)
-      : engine_(std::move(force), t0, values_of(y0), values_of(yp0), setup_of(problem),
+      : problem_(problem),
+        engine_(std::move(force), t0, values_of(y0), values_of(yp0), setup_of(problem),
                 Watch(check_signals)) {}
 
   template <class Work>
   auto use(const Work& work) {
+    const auto held = py::reinterpret_borrow<py::object>(problem_);
     if (std::exchange(busy_, true))
       throw std::runtime_error("the integrator is in use, by another thread or by the call that led here");
     const std::unique_ptr<bool, void (*)(bool*)> release(&busy_, [](bool* busy) { *busy = false; });
@@ -84,12 +89,20 @@ class GuardedEngine {
   }
 
  private:
+  py::handle problem_;
   Engine engine_;
   bool busy_ = false;
 };
 
 const char* name_of(Status status) {
   return status == Status::success ? "success" : status == Status::root ? "event" : "stop_time";
+}
+
+Status status_of(const std::string& name) {
+  for (const Status status : {Status::success, Status::root, Status::stop_time}) {
+    if (name == name_of(status)) return status;
+  }
+  throw py::value_error("the saved status is unknown");
 }
 
 py::tuple record_run(GuardedEngine& self, double end, const std::optional<Array>& times, bool dense,
@@ -107,9 +120,7 @@ py::tuple record_run(GuardedEngine& self, double end, const std::optional<Array>
 
 void bind_engine(py::module_& module) {
   using Self = GuardedEngine;
-  // Its dictionary holds what the callbacks borrow, in sight of the garbage collector.
-  py::class_<Self>(module, "Engine", py::dynamic_attr())
-      .def(py::init<std::shared_ptr<Force>, py::handle, double, const Array&, const Array&>())
+  py::class_<Self>(module, "Engine", without_new())
       .def("advance",
            [](Self& self, double tout, bool one_step) {
              return name_of(self.run([&](Engine& e) { return one_step ? e.step(tout) : e.evolve(tout); }));
@@ -135,21 +146,20 @@ void bind_engine(py::module_& module) {
       .def("statistics", [](Self& self) { return self.use([](Engine& e) { return e.statistics(); }); })
       .def("save",
            [](Self& self) {
-             return self.use([](Engine& e) { return py::make_tuple(py::bytes(e.save()), e.time()); });
+             const Saved saved = self.use([](Engine& e) { return e.save(); });
+             return py::make_tuple(py::bytes(saved.state), saved.time, saved.direction,
+                                   name_of(saved.withheld));
            })
-      .def("load", [](Self& self, const std::string& saved, double t) {
-        self.use([&](Engine& e) { e.load(saved, t); });
+      .def("load", [](Self& self, std::string state, double t, int direction, const std::string& withheld) {
+        self.use([&](Engine& e) { e.load({std::move(state), t, direction, status_of(withheld)}); });
       });
+  module.def("engine",
+             [](std::shared_ptr<Force> force, py::handle problem, double t0, const Array& y0,
+                const Array& yp0) { return std::make_unique<Self>(std::move(force), problem, t0, y0, yp0); });
 }
 
 void bind_interpolant(py::module_& module) {
-  py::class_<Interpolant>(module, "Interpolant")
-      .def(py::init([](std::size_t size, const Array& breaks, const Array& coefficients) {
-        const Values b = values_of(breaks), c = values_of(coefficients);
-        detail::require(b.size() > 1 && c.size() == (b.size() - 1) * 2 * size * Interpolant::terms,
-                        "the coefficients of the dense output do not fit its times");
-        return Interpolant{size, {b.begin(), b.end()}, {c.begin(), c.end()}};
-      }))
+  py::class_<Interpolant>(module, "Interpolant", without_new())
       .def_readonly("size", &Interpolant::size)
       .def("breaks", [](const Interpolant& self) { return copy_of(self.breaks); })
       .def("coefficients", [](const Interpolant& self) { return copy_of(self.coefficients); })
@@ -160,11 +170,18 @@ void bind_interpolant(py::module_& module) {
           self.evaluate(times.data()[i], velocity ? 1 : 0, &rows[i * self.size]);
         return table_of(std::move(rows), self.size);
       });
+  module.def("interpolant", [](std::size_t size, const Array& breaks, const Array& coefficients) {
+    const Values b = values_of(breaks), c = values_of(coefficients);
+    detail::require(b.size() > 1 && size <= c.size() &&
+                        c.size() == (b.size() - 1) * 2 * size * Interpolant::terms && !c.empty(),
+                    "the coefficients of the dense output do not fit its times");
+    return Interpolant{size, {b.begin(), b.end()}, {c.begin(), c.end()}};
+  });
 }
 
 void bind_forces(py::module_& module) {
   using Shared = std::shared_ptr<Force>;
-  const py::class_<Force, Shared> opaque(module, "Force");
+  const py::class_<Force, Shared> opaque(module, "Force", without_new());
   module.def("python_force",
              [](py::handle adapter) -> Shared { return std::make_shared<PythonForce>(adapter); });
   module.def("compiled_force",
@@ -186,6 +203,15 @@ void translate_error(std::exception_ptr thrown) {  // NOLINT(performance-unneces
     const py::object exception = tell("exception_for", py::int_(error.flag()), text_of(error.what()));
     PyErr_SetObject(py::type::handle_of(exception).ptr(), exception.ptr());
   }
+}
+
+// pybind11 before 2.12 misreads the types of NumPy 2, and would make arrays whose items all share one place.
+// This call also sets up its tables, whose first use by two threads at once could deadlock.
+void require_known_numpy() {
+  if (new_series_array({1}).itemsize() == sizeof(Taylor)) return;
+  throw py::import_error(
+      "obrechkoff was built with a pybind11 that is too old for this NumPy; rebuild it with pybind11 2.12 or "
+      "later, or use NumPy 1");
 }
 
 }  // namespace
@@ -214,6 +240,7 @@ Options<double> options_of(py::handle settings) {
 
 PYBIND11_MODULE(_core, module) {
   using namespace obrechkoff::python;
+  require_known_numpy();
   module.attr("version") = OBRECHKOFF_VERSION;
   py::register_local_exception_translator(translate_error);
   bind_series(module);

@@ -23,6 +23,7 @@ class PythonForce final : public Force {
 
   [[nodiscard]] bool native() const override { return false; }
   [[nodiscard]] bool has_derivatives() const override { return takes_series_; }
+  [[nodiscard]] std::string loss_of_derivatives() const override { return loss_; }
 
   int evaluate(const Points& points) override {
     if (vectorized_) {
@@ -51,19 +52,27 @@ class PythonForce final : public Force {
     for (py::ssize_t i = 0; i < PyTuple_GET_SIZE(arguments_); ++i)
       stack_.push_back(PyTuple_GET_ITEM(arguments_, i));
     py::object result = call_with(function_, stack_);
-    if (PyList_CheckExact(result.ptr()) || PyTuple_CheckExact(result.ptr())) {
-      if (py::array converted = py::array::ensure(result)) result = std::move(converted);
-    }
+    if (PyList_CheckExact(result.ptr()) || PyTuple_CheckExact(result.ptr())) convert_if_regular(result);
     if (!fits(result, columns)) result = call(adapter_.attr("conform"), result, py::int_(columns));
     if (!fits(result, columns)) throw std::logic_error("the result of f was not converted");
     return py::reinterpret_steal<Array>(result.release());
+  }
+
+  // NumPy looks for Ctrl-C while it converts, and py::array::ensure would swallow that.
+  static void convert_if_regular(py::object& sequence) {
+    try {
+      sequence = py::array(sequence);
+    } catch (const py::error_already_set& error) {
+      if (!error.matches(PyExc_ValueError)) throw;
+    }
   }
 
   [[nodiscard]] bool fits(py::handle result, py::ssize_t columns) const {
     if (!py::type::handle_of(result).is(array_type_) || !Array::check_(result)) return false;
     const auto array = py::reinterpret_borrow<py::array>(result);
     return array.ndim() == (vectorized_ ? 2 : 1) && array.shape(0) == length() &&
-           (!vectorized_ || array.shape(1) == columns);
+           (!vectorized_ || array.shape(1) == columns) &&
+           reinterpret_cast<std::uintptr_t>(array.data()) % alignof(double) == 0;
   }
 
   // Making an array costs as much as an operation of NumPy, so one that f has let go of serves again.
@@ -121,9 +130,13 @@ class PythonForce final : public Force {
     py::array position = new_series_array({length()});
     std::transform(y.begin(), y.end(), static_cast<Taylor*>(position.mutable_data()), resized<Taylor, S>);
     const py::object result = call(adapter_.attr("on_series"), bytes_of(resized<Taylor>(t)), position);
-    if (result.is_none()) return false;
-    const py::array force = py::array::ensure(result, py::array::c_style);
-    if (!force || std::cmp_not_equal(force.nbytes(), size * sizeof(Taylor)))
+    if (py::isinstance<py::str>(result)) {
+      loss_ = result.attr("encode")("utf-8", "replace").template cast<std::string>();
+      return false;
+    }
+    const py::array force = result;
+    if ((force.flags() & py::array::c_style) == 0 ||
+        std::cmp_not_equal(force.nbytes(), size * sizeof(Taylor)))
       throw std::logic_error("the series of f were not converted");
     const auto* series = static_cast<const Taylor*>(force.data());
     std::transform(series, series + size, ypp.begin(), resized<S, Taylor>);
@@ -136,6 +149,7 @@ class PythonForce final : public Force {
   py::object array_type_ = py::type::of(Array(0));
   bool vectorized_;
   bool takes_series_;
+  std::string loss_;
   std::int64_t calls_until_check_ = 0;
   std::vector<PyObject*> stack_;
   std::optional<Array> position_;

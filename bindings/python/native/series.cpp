@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstring>
+#include <optional>
 #include <string>
 
 #include "bindings.hpp"
@@ -130,21 +131,25 @@ PyObject* call_kernel(PyObject* self, PyObject* const* arguments, Py_ssize_t cou
     error.set_error();
   } catch (const std::bad_alloc&) {
     PyErr_NoMemory();
+  } catch (const std::exception& error) {
+    PyErr_SetString(PyExc_RuntimeError, error.what());
   }
   return nullptr;
 }
 
-py::object kernel(Function function) {
+py::object kernel_of(Function function) {
   static PyMethodDef definition{"kernel",
                                 reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call_kernel)),
                                 METH_FASTCALL, nullptr};
   const py::capsule self(reinterpret_cast<void*>(function));
-  return py::reinterpret_steal<py::object>(PyCFunction_New(&definition, self.ptr()));
+  PyObject* const kernel = PyCFunction_New(&definition, self.ptr());
+  if (kernel == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(kernel);
 }
 
 template <class Formula>
-py::object kernel_of(Formula /*formula*/) {
-  return kernel(apply<Formula>);
+Function function_of(Formula /*formula*/) {
+  return apply<Formula>;
 }
 
 // NumPy's maximum and minimum pass a NaN on, and so does a sum.
@@ -165,8 +170,8 @@ py::array new_series_array(const Shape& shape) {
 void bind_series(py::module_& module) {
   py::dict kernels;
 #define KERNEL(name, formula) \
-  kernels[#name] =            \
-      kernel_of([](const Taylor& x, [[maybe_unused]] const Taylor& y) -> Taylor { return formula; })
+  kernels[#name] = kernel_of( \
+      function_of([](const Taylor& x, [[maybe_unused]] const Taylor& y) -> Taylor { return formula; }))
   KERNEL(add, x + y);
   KERNEL(subtract, x - y);
   KERNEL(multiply, x * y);

@@ -47,6 +47,9 @@ class DenseOutput:
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _pickles.check(state, "dense output")
+        what = "dense output"
+        _pickles.check(state, what, size=int, breaks=list, coefficients=bytes)
+        size, breaks = _checks.count(state["size"], "size"), _checks.vector(state["breaks"], "breaks")
+        _pickles.require(np.all(np.diff(breaks) * np.sign(breaks[-1] - breaks[0]) > 0), what, "breaks")
         coefficients = np.frombuffer(state["coefficients"], "<f8")
-        DenseOutput.__init__(self, _core.Interpolant(state["size"], np.array(state["breaks"]), coefficients))
+        DenseOutput.__init__(self, _core.interpolant(size, breaks, coefficients))

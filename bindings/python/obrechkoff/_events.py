@@ -11,17 +11,17 @@ from ._checks import Array
 
 
 class Events:
-    def __init__(self, events: Any, args: tuple[Any, ...]) -> None:
+    def __init__(self, events: Any, args: tuple[Any, ...], directions: list[int] | None) -> None:
         if events is None or callable(events):
             events = [] if events is None else [events]
         if not np.iterable(events) or not all(map(callable, functions := list(events))):
             raise TypeError("events must be a function or a sequence of functions")
         self.functions = functions
         self.args = args
-        self.directions = [
-            int(np.sign(_checks.number(getattr(g, "direction", 0), "an event's direction")))
-            for g in functions
-        ]
+        given = [getattr(g, "direction", 0) for g in functions] if directions is None else directions
+        if len(given) != len(functions):
+            raise ValueError(f"there are {len(functions)} events, but {len(given)} directions")
+        self.directions = [int(np.sign(_checks.number(way, "an event's direction"))) for way in given]
         self.last_occurrences = [self._last_occurrence(getattr(g, "terminal", False)) for g in functions]
         self._take_velocity = [
             p.names_velocity or p.required == 3 + len(args) for p in map(_checks.Parameters, functions)

@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from . import _checks, _core, _messages, _series, _series_rules  # noqa: F401  (the rules register themselves)
+from . import _checks, _core, _series, _series_rules  # noqa: F401  (the rules register themselves)
 from ._checks import Array
 
 
@@ -37,6 +37,12 @@ def _keep_heap_for(size: int) -> None:
 
 def _plain_point(t: bytes, y: _series.Raw) -> tuple[float, Array]:
     return float(np.frombuffer(t)[0]), _series.terms_of(y)[:, 0]
+
+
+def _returned(result: Any) -> Any:
+    if result is None:
+        raise TypeError("f returned None; it must return the accelerations")
+    return result
 
 
 class PythonForce:
@@ -79,9 +85,7 @@ class PythonForce:
         return result.reshape(shape)
 
     def conform(self, result: Any, columns: int) -> Array:
-        if result is None:
-            raise TypeError("f returned None; it must return the accelerations")
-        array: Array = self._fit(_checks.real_array(result, "the result of f"), columns)
+        array: Array = self._fit(_checks.real_array(_returned(result), "the result of f"), columns)
         return array
 
     def _at(self, t: float, *state: Array) -> Array:
@@ -125,11 +129,10 @@ class PythonForce:
         if self.vectorized:
             time, y = time.reshape(1), y[:, None]
         result = self.function(time, _series.SeriesArray(y.copy()), *self.args)
-        raw: _series.Raw = self._fit(_series.raw_of(result), 1)
-        return raw
+        return np.ascontiguousarray(self._fit(_series.raw_of(_returned(result)), 1))
 
-    def on_series(self, t: bytes, y: _series.Raw) -> _series.Raw | None:
-        """f on Taylor series, or None if it cannot take them."""
+    def on_series(self, t: bytes, y: _series.Raw) -> _series.Raw | str:
+        """f on Taylor series, or the text of a warning if it cannot take them."""
         try:
             result = self._call_on_series(t, y)
         except Exception as error:
@@ -138,14 +141,12 @@ class PythonForce:
             self._unchecked_passes -= 1
             if self._unchecked_passes > 0 or self._has_plain_values(result, t, y):
                 return result
-            self._give_up_series("it gives other values on them than on floats")
-            return None
+            return self._give_up_series("it gives other values on them than on floats")
         # The series are to blame only if f works on floats, and fails on them once more.
         self._at(*_plain_point(t, y))
         if self._succeeds(t, y):
             raise failure
-        self._give_up_series(f"{type(failure).__name__}: {failure}")
-        return None
+        return self._give_up_series(f"{type(failure).__name__}: {failure}")
 
     def _has_plain_values(self, result: _series.Raw, t: bytes, y: _series.Raw) -> bool:
         self._checks_of_series += 1
@@ -153,13 +154,13 @@ class PythonForce:
         found = _series.terms_of(result)[..., 0].flatten()
         return self._same(found, abs(found), *_plain_point(t, y))
 
-    def _give_up_series(self, cause: str) -> None:
-        _messages.warn(
+    def _give_up_series(self, cause: str) -> str:
+        self.takes_series = False
+        return (
             "the two-step method goes on with differences, which are less accurate and take more "
             "calls; taylor=False chooses them without this warning. The cause is that f cannot "
             f"take Taylor series: {cause}"
         )
-        self.takes_series = False
 
     def _succeeds(self, t: bytes, y: _series.Raw) -> bool:
         try:

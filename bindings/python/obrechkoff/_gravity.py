@@ -67,5 +67,5 @@ class Gravity(_forces.Model):
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _pickles.check(state, "gravity model")
+        _pickles.check(state, "gravity model", masses=list, G=float, variations=int, mass_variations=object)
         Gravity.__init__(self, state["masses"], state["G"], state["variations"], state["mass_variations"])

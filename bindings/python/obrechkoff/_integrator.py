@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _pickles, _problem
+from . import _checks, _core, _pickles, _problem
 from ._checks import Array
 
 
@@ -15,9 +16,12 @@ class Integrator:
     """Integrates a problem piece by piece. It has the options of `solve`, but for those of the output.
 
     A failure raises IntegrationError, and an exception from a callback passes through. After either, and
-    after Ctrl-C, the integrator holds its last good state and may go on. It can be pickled and copied if its
-    callbacks can, and then goes on to the bit; a stiff one goes on to its tolerance. It serves one call at a
-    time, and raises RuntimeError if a callback or a second thread uses it meanwhile.
+    after Ctrl-C, the integrator holds its last good state and may go on. If a warning that is an error
+    ends a call at an event or the stop time, the next call reports that.
+
+    It can be pickled and copied if its callbacks can, and then goes on to the bit; a stiff one goes on to its
+    tolerance. It serves one call at a time, and raises RuntimeError if a callback or a second thread uses it
+    meanwhile.
     """
 
     __module__ = "obrechkoff"
@@ -33,14 +37,19 @@ class Integrator:
         atol: ArrayLike = 1e-12,
         **options: Any,
     ) -> None:
-        # A copy of atol, which a pickle must store as it is now.
-        self._options = dict(
-            options, method=method, rtol=rtol, atol=_checks.real_array(atol, "atol").tolist()
-        )
-        self._engine = _problem.make_engine(
-            f, _checks.number(t0, "t0"), *_problem.initial_state(y0, yp0), _problem.Options.of(self._options)
-        )
+        options.update(method=method, rtol=rtol, atol=atol)
+        self._problem = _problem.Problem(f, _checks.number(t0, "t0"), y0, yp0, _problem.Options.of(options))
+        # A pickle must store the arrays and matrices as they were read, whatever becomes of the user's.
+        self._options = {
+            name: value if callable(value) else copy.deepcopy(value)
+            for name, value in options.items()
+            if name not in ("args", "events")
+        }
         self._events_found: list[int] = []
+
+    @property
+    def _engine(self) -> _core.Engine:
+        return self._problem.engine
 
     def evolve(self, t: float) -> str:
         """Integrates to t and returns "success", or returns "event" or "stop_time" at one on the way.
@@ -55,8 +64,10 @@ class Integrator:
         return self._advance(t, True)
 
     def _advance(self, t: float, one_step: bool) -> str:
+        self._events_found = []
         status = self._engine.advance(_checks.number(t, "t"), one_step)
-        self._events_found = np.flatnonzero(self._engine.events_found()).tolist() if status == "event" else []
+        if status == "event":
+            self._events_found = np.flatnonzero(self._engine.events_found()).tolist()
         return status
 
     @property
@@ -97,7 +108,7 @@ class Integrator:
 
     def reset(self, t: float, y: ArrayLike, yp: ArrayLike) -> None:
         """Goes on from a new state, in either direction. It keeps the counts and clears the stop time."""
-        size = self.y.size
+        size = self._problem.size
         self._engine.reset(
             _checks.number(t, "t"), _checks.vector(y, "y", size), _checks.vector(yp, "yp", size)
         )
@@ -108,34 +119,45 @@ class Integrator:
         self._engine.set_stop_time(None if t is None else _checks.number(t, "the stop time"))
 
     def __getstate__(self) -> dict[str, Any]:
-        saved, t = self._engine.save()
-        problem = self._engine.problem
-        options = dict(self._options)
+        saved, t, direction, withheld = self._engine.save()
+        problem = self._problem
+        options = dict(self._options, args=problem.args, events=problem.events.functions)
         if problem.python_force is not None:
             options["taylor"] = problem.python_force.takes_series
-        # They may have come as iterators.
-        options.update(args=problem.args, events=problem.events.functions)
         own = {
             name: value
             for name, value in vars(self).items()
-            if name not in ("_options", "_engine", "_events_found")
+            if name not in ("_options", "_problem", "_events_found")
         }
         return _pickles.stamp(
             f=problem.f,
-            size=self.y.size,
+            size=problem.size,
             t=t,
             options=options,
             saved=saved,
+            direction=direction,
+            withheld=withheld,
+            # A pickle only names a function, which may have other attributes where it is opened.
+            event_directions=problem.events.directions,
             events_found=self._events_found,
             attributes=own,
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _pickles.check(state, "integrator")
-        rest = np.zeros(state["size"])
-        Integrator.__init__(self, state["f"], state["t"], rest, rest, **state["options"])
-        self._engine.load(state["saved"], state["t"])
-        self._events_found = state["events_found"]
+        what = "integrator"
+        _pickles.check(
+            state, what, f=object, size=int, t=float, options=dict, saved=bytes, events_found=list,
+            attributes=dict,
+        )
+        if not 0 < state["size"] * np.dtype(float).itemsize <= len(state["saved"]):
+            raise ValueError(f"the saved state of the pickled {what} cannot hold {state['size']} components")
+        direction, withheld = state.get("direction", 0), state.get("withheld", "success")
+        _pickles.require(direction in (-1, 0, 1), what, "direction")
+        _pickles.require(isinstance(withheld, str), what, "withheld")
+        rest, options = np.zeros(state["size"]), _problem.Options.of(state["options"])
+        problem = _problem.Problem(state["f"], state["t"], rest, rest, options, state.get("event_directions"))
+        problem.engine.load(state["saved"], state["t"], direction, withheld)
+        self._problem, self._options, self._events_found = problem, state["options"], state["events_found"]
         vars(self).update(state["attributes"])
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from . import _checks, _core, _forces
-from ._checks import Array
 from ._events import Events
 from ._stiffness import Stiffness
 
@@ -107,18 +106,24 @@ class Settings:
 
 
 class Problem:
-    """Owns all that the native callbacks borrow."""
+    """Owns a native engine and all that its callbacks borrow, so the engine must not outlive it."""
 
-    def __init__(self, f: Any, size: int, options: Options) -> None:
+    def __init__(
+        self, f: Any, t0: float, y0: Any, yp0: Any, options: Options, directions: list[int] | None = None
+    ) -> None:
+        """`directions` overrules the attributes of the events."""
+        y = _checks.vector(y0, "y0")
+        yp = _checks.vector(yp0, "yp0", y.size)
+        self.size = size = y.size
         self.f = f
         self.settings = Settings(options, size)
         if options.args is not None and not np.iterable(options.args):
             raise TypeError(f"args must be a tuple; write args=({options.args},)")
         self.args = () if options.args is None else tuple(options.args)
-        self.events = Events(options.events, self.args)
+        self.events = Events(options.events, self.args, directions)
         self.python_force: _forces.PythonForce | None = None
         self.damped = options.damped is not None and _checks.flag(options.damped, "damped")
-        self.force = self._native_force(size, options)
+        force = self._native_force(size, options)
         self.stiffness = None
         linear = _checks.flag(options.linear, "linear")
         matrices = (options.jac, options.jac_sparsity, options.mass)
@@ -127,6 +132,7 @@ class Problem:
         if self.settings.two_step and (self.damped or self.stiffness):
             what = "a force that depends on y'" if self.damped else "jac, jac_sparsity, mass, linear or stiff"
             raise ValueError(f'the two-step method cannot take {what}; use method="collocation"')
+        self.engine = _core.engine(force, self, t0, y, yp)
 
     def _native_force(self, size: int, options: Options) -> _core.Force:
         vectorized = _checks.flag(options.vectorized, "vectorized")
@@ -154,15 +160,3 @@ class Problem:
         )
         self.damped = self.python_force.damped
         return _core.python_force(self.python_force)
-
-
-def initial_state(y0: Any, yp0: Any) -> tuple[Array, Array]:
-    y = _checks.vector(y0, "y0")
-    return y, _checks.vector(yp0, "yp0", y.size)
-
-
-def make_engine(f: Any, t0: float, y0: Array, yp0: Array, options: Options) -> _core.Engine:
-    problem = Problem(f, y0.size, options)
-    engine = _core.Engine(problem.force, problem, t0, y0, yp0)
-    engine.problem = problem
-    return engine

@@ -227,7 +227,7 @@ def _linear(function: Rule, x: Any, *args: Any, **options: Any) -> Any:
 
 
 @_rule_of(np.sum)
-def _sum(_: Any, x: Any, axis: Any = None, keepdims: bool = False) -> Any:
+def _sum(_: Any, x: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     terms = terms_of(raw_of(x))
     axes = np.arange(terms.ndim - 1)
     chosen = axes if axis is None else axes[np.atleast_1d(axis)]
@@ -284,12 +284,12 @@ def _solve(function: Rule, a: Any, b: Any) -> Any:
 @_rule_of(np.linalg.norm)
 def _norm(_: Any, x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
     if ord is None or ord == "fro":
-        return UFUNCS["sqrt"](_sum(None, x * x, axis, keepdims))
+        return UFUNCS["sqrt"](_sum(None, x * x, axis, keepdims=keepdims))
     if np.size(axis) != 1 or (axis is None and x.ndim != 1) or ord == 0:
         raise TypeError(f"the norm {ord!r} of this array has no rule for Taylor series")
     if np.isinf(ord):
         return _fold(np.maximum if ord > 0 else np.minimum, abs(x), axis, keepdims)
-    return _sum(None, x * x if ord == 2 else abs(x) ** ord, axis, keepdims) ** (1 / ord)
+    return _sum(None, x * x if ord == 2 else abs(x) ** ord, axis, keepdims=keepdims) ** (1 / ord)
 
 
 def _fold(ufunc: Any, x: Any, axis: Any = 0, keepdims: bool = False) -> Any:
@@ -313,7 +313,7 @@ _FOLDS = {
 
 
 @_rule_of(*_FOLDS)
-def _folding(function: Any, x: Any, axis: Any = None, keepdims: bool = False) -> Any:
+def _folding(function: Any, x: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return _fold(_FOLDS[function], x, axis, keepdims)
 
 
@@ -330,7 +330,7 @@ def _add_at(ufunc: np.ufunc, target: Any, index: Any, values: Any) -> None:
 
 REDUCTIONS.update(
     {
-        ("add", "reduce"): lambda _, x, axis=0, keepdims=False: _sum(None, x, axis, keepdims),
+        ("add", "reduce"): lambda _, x, axis=0, keepdims=False: _sum(None, x, axis, keepdims=keepdims),
         ("add", "accumulate"): lambda _, x, axis=0: _linear(np.cumsum, x, axis),
         ("add", "at"): _add_at,
         ("subtract", "at"): _add_at,
@@ -370,10 +370,9 @@ def _moving_method(name: str) -> Rule:
 for _name, _rule in UFUNCS.items():
     if not hasattr(Series, _name):
         setattr(Series, _name, _method(_rule))
+_COMPUTING = "sum mean prod max min cumsum dot trace clip round any all argmax argmin argsort nonzero"
 for _type in (Series, SeriesArray):
-    for (
-        _name
-    ) in "sum mean prod max min cumsum dot trace clip round any all argmax argmin argsort nonzero".split():
+    for _name in _COMPUTING.split():
         setattr(_type, _name, _method(getattr(np, _name)))
     for _name in "reshape ravel flatten transpose swapaxes squeeze repeat take diagonal".split():
         setattr(_type, _name, _moving_method(_name))

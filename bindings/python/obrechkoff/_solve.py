@@ -118,10 +118,9 @@ def solve(
     times = None if t_eval is None else _checks.output_times(t_eval, start, end)
     dense = _checks.flag(dense_output, "dense_output")
     chosen = _problem.Options.of(dict(options, method=method, rtol=rtol, atol=atol))
-    y, yp = _problem.initial_state(y0, yp0)
-    engine = _problem.make_engine(f, start, y, yp, chosen)
-    _checks.require_progress(engine.problem.settings.step, start, end)
-    last_occurrences = engine.problem.events.last_occurrences
+    problem = _problem.Problem(f, start, y0, yp0, chosen)
+    _checks.require_progress(problem.settings.step, start, end)
+    engine, last_occurrences = problem.engine, problem.events.last_occurrences
     if np.isinf(end) and not any(last_occurrences):
         raise ValueError("t_span has no end, so the run needs a terminal event")
     rows, events, interpolant, ended_by_event, failure = engine.record(end, times, dense, last_occurrences)
@@ -132,7 +131,7 @@ def solve(
         status, message = 1, "A terminal event occurred."
     else:
         status, message = 0, "The solver reached the end of the interval."
-    positions, velocities = slice(1, 1 + y.size), slice(1 + y.size, None)
+    positions, velocities = slice(1, 1 + problem.size), slice(1 + problem.size, None)
     counts, has_events = engine.statistics(), chosen.events is not None
     return Result(
         t=rows[:, 0].copy(),
