@@ -1,4 +1,4 @@
-/* Forces for test_compiled.py, which loads them with ctypes. */
+/* Forces that the tests load with ctypes. */
 
 int PyGILState_Check(void);
 

@@ -1,7 +1,18 @@
 """Problems with closed forms. Stored pickles name these functions, so they keep their names."""
 
+import ctypes
+import os
+
 import numpy as np
 import scipy.sparse
+
+DOUBLES = ctypes.POINTER(ctypes.c_double)
+
+
+def compiled(name, pointers=2, restype=None):
+    """A function of compiled_forces.c."""
+    library = ctypes.CDLL(os.environ["OBRECHKOFF_COMPILED_FORCES"])
+    return ctypes.CFUNCTYPE(restype, ctypes.c_double, *[DOUBLES] * pointers)((name, library))
 
 
 def spring(t, y, omega=1.0):

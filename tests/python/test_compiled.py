@@ -11,13 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from obrechkoff import Gravity, Integrator, solve
-
-DOUBLES = ctypes.POINTER(ctypes.c_double)
-
-
-def compiled(name, pointers=2, restype=None):
-    library = ctypes.CDLL(os.environ["OBRECHKOFF_COMPILED_FORCES"])
-    return ctypes.CFUNCTYPE(restype, ctypes.c_double, *[DOUBLES] * pointers)((name, library))
+from problems import DOUBLES, compiled
 
 
 def test_a_c_function_with_python_events(method):
