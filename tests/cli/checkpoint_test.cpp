@@ -275,7 +275,8 @@ TEST_F(Checkpoint, OneOfVersion1WithMergersAndEventsOpens) {
 }
 
 TEST_F(Checkpoint, OneOfVersion1WithPeaksOpens) {
-  if (!OBRECHKOFF_HAVE_KLU || !OBRECHKOFF_HAVE_SPECTRA) GTEST_SKIP() << "no KLU or no Spectra";
+  if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
+  if (!OBRECHKOFF_HAVE_SPECTRA) GTEST_SKIP() << "no Spectra";
   const Outcome unbroken = run(two_storeys), unbroken_peaks = file("peaks");
   std::filesystem::remove(path("peaks"));
   const Outcome rest = expect_the_rest(two_storeys, "peaks.checkpoint", unbroken, 4);

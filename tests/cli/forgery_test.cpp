@@ -75,7 +75,8 @@ TEST_F(ForgedCheckpoint, SurvivorsAndEventsAreRefusedOrRun) {
 }
 
 TEST_F(ForgedCheckpoint, PeaksAreRefusedOrRun) {
-  if (!OBRECHKOFF_HAVE_KLU || !OBRECHKOFF_HAVE_SPECTRA) GTEST_SKIP() << "no KLU or no Spectra";
+  if (!OBRECHKOFF_HAVE_KLU) GTEST_SKIP() << "no KLU";
+  if (!OBRECHKOFF_HAVE_SPECTRA) GTEST_SKIP() << "no Spectra";
   expect_refused_or_run(run_vibrate, two_storeys, "peaks.checkpoint");
 }
 
