@@ -104,7 +104,7 @@ class OrbitRun {
   }
 
   void transfer(Archive& archive, models::Orbits& orbits) {
-    archive(orbits, row_times_, energy_error_);
+    archive(orbits, row_times_, orbits.energy_error);
     if (plotting()) archive(plot_times_, figure_);
     if (log_) archive(*log_);
   }
@@ -138,6 +138,7 @@ class OrbitRun {
     }
     console_.settle(end_, state, true);
     statistics_ = orbits.statistics();
+    energy_error_ = orbits.energy_error;
     survivors_ = orbits.rows().size();
     surviving_masses_ = orbits.system().gm().size();
   }
@@ -168,7 +169,7 @@ class OrbitRun {
       }
       rows.end_row();
     }
-    energy_error_ = std::max(energy_error_, system.energy_error(phase));
+    orbits.check_energy(phase);
     row_times_.advance();
   }
 

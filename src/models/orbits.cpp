@@ -101,8 +101,10 @@ std::vector<Orbits::Logged> Orbits::settle() {
     log.push_back(logged(*event, system_.bodies()));
   events.erase(events.begin(), contacts);
   if (events.empty()) return log;
+  Phase phase = phase_at(time_);
+  check_energy(phase);
   // A body that has grown may touch another.
-  for (Phase phase = phase_at(time_); !events.empty(); phase = system_.start()) {
+  for (; !events.empty(); phase = system_.start()) {
     merge(events, phase, log);
     events = events_at_start(system_, {.collisions = true});
   }
@@ -160,6 +162,10 @@ Statistics Orbits::statistics() const {
   Statistics sum = solver_->statistics();
   for (const auto counter : counters) sum.*counter += earlier_.*counter;
   return sum;
+}
+
+void Orbits::check_energy(const Phase& phase) {
+  energy_error = std::max(energy_error, system_.energy_error(phase));
 }
 
 void Orbits::transfer_survivors(detail::Archive& archive) {

@@ -51,6 +51,11 @@ class Orbits {
   formats::Elements elements(std::size_t body, const Phase& phase) const;
   Statistics statistics() const;
 
+  /// Takes a phase of the last step into `energy_error`, as `settle` does with that before a merger.
+  void check_energy(const Phase& phase);
+  /// The largest relative one so far, if any force acts. `transfer` leaves it to the caller.
+  std::optional<double> energy_error;
+
   /// Saves the motion after `settle`, or restores it in an object that was built from the same arguments.
   void transfer(detail::Archive& archive);
 

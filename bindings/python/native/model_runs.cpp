@@ -21,7 +21,7 @@ void add_bodies(OrbitRun& run, models::Orbits& orbits, std::size_t bodies, doubl
     std::ranges::copy(std::array{e.axis, e.eccentricity, e.inclination, e.node, e.argument, e.mean_anomaly},
                       next);
   }
-  run.energy_error = std::max(run.energy_error, system.energy_error(phase));
+  orbits.check_energy(phase);
 }
 
 }  // namespace
@@ -42,6 +42,7 @@ OrbitRun run_orbits(const formats::BodySet& set, const models::Orbits::Settings&
     if (time == times.end()) break;
   }
   run.statistics = orbits.statistics();
+  run.energy_error = orbits.energy_error;
   return run;
 }
 
