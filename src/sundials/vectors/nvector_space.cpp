@@ -36,11 +36,10 @@ void transfer_buffer(Archive& archive, N_Vector vector) {
   sunindextype size = 0;
   check_operation(N_VBufSize(vector, &size), "N_VBufSize");
   if (size < 0) fail(OBR_VECTOROP_ERR, "N_VBufSize gave the size ", size);
-  const std::size_t count = (size + sizeof(double) - 1) / sizeof(double);
-  if (archive.counting()) return archive.numbers<double>(nullptr, count);
-  std::vector<double> buffer(count);
-  if (!archive.reading()) check_operation(N_VBufPack(vector, buffer.data()), "N_VBufPack");
-  archive.numbers(buffer.data(), count);
+  std::vector<double> buffer((size + sizeof(double) - 1) / sizeof(double));
+  if (!archive.reading() && !archive.counting())
+    check_operation(N_VBufPack(vector, buffer.data()), "N_VBufPack");
+  archive.numbers(buffer.data(), buffer.size());
   if (archive.reading()) check_operation(N_VBufUnpack(vector, buffer.data()), "N_VBufUnpack");
 }
 
