@@ -14,9 +14,21 @@ if(OBRECHKOFF_BUILD_TESTS AND obrechkoff_with_python)
                   RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed)
     message(STATUS "obrechkoff: pytest, SciPy or Matplotlib is absent; skipping the Python tests and examples")
+  elseif(OBRECHKOFF_SANITIZE AND NOT Python_Development.Embed_FOUND)
+    message(STATUS "obrechkoff: sanitizers need libpython, which is absent; skipping the Python tests and examples")
   else()
     set(obrechkoff_tests_python TRUE)
   endif()
+endif()
+
+set(obrechkoff_interpreter "${Python_EXECUTABLE}")
+set(obrechkoff_python_environment "PYTHONPATH=${PROJECT_BINARY_DIR}/python" MPLBACKEND=agg OPENBLAS_NUM_THREADS=1)
+if(obrechkoff_tests_python AND OBRECHKOFF_SANITIZE)
+  set(obrechkoff_interpreter sanitized_python)
+  add_executable(sanitized_python "${PROJECT_SOURCE_DIR}/tests/python/sanitized_python.cpp")
+  target_link_libraries(sanitized_python PRIVATE Python::Python)
+  # Python keeps memory until the process ends, and its own allocator would hide its objects from the sanitizer.
+  list(APPEND obrechkoff_python_environment ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc)
 endif()
 
 # Tests run side by side, so a waiting thread must not spin. They round alike on all machines that have AVX2;
@@ -79,10 +91,9 @@ endfunction()
 # obrechkoff_add_python_test(name arguments...)
 # Runs the interpreter on the package in the build folder.
 function(obrechkoff_add_python_test name)
-  add_test(NAME ${name} COMMAND "${Python_EXECUTABLE}" -B ${ARGN})
+  add_test(NAME ${name} COMMAND "${obrechkoff_interpreter}" -B ${ARGN})
   set_tests_properties(${name} PROPERTIES ${obrechkoff_test_properties} LABELS python)
-  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
-               "PYTHONPATH=${PROJECT_BINARY_DIR}/python" MPLBACKEND=agg OPENBLAS_NUM_THREADS=1)
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${obrechkoff_python_environment})
 endfunction()
 
 # obrechkoff_add_example(name SOURCES ... [LIBRARIES ...] [ARGS ...] [RANKS n...])
