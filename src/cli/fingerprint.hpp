@@ -30,9 +30,7 @@ class Fingerprint {
   /// The labels are stored, so they must stay as they are. Add a new option only if it was given.
   template <class... Values>
   void add(const std::string& label, Values... values) {
-    detail::Checksum checksum;
-    Archive([&](detail::Bytes bytes) { checksum.add(bytes); })(values...);
-    parts_.push_back({label, checksum.value()});
+    parts_.push_back({label, detail::checksum_of(values...)});
   }
 
   /// The label of the first difference, or nothing.

@@ -13,5 +13,5 @@ obrechkoff_add_test(test_api LIBRARIES api_harness
                     SOURCES arguments_test.cpp attach_test.cpp cvode_habits_test.cpp faults_test.cpp properties_test.cpp
                             solvers_test.cpp stage_function_test.cpp)
 obrechkoff_add_simd_test(api test_api --gtest_filter=Interface.Duffing*:StageFunction.*)
-obrechkoff_add_test(test_allocation SOURCES allocation_test.cpp harmless_test.cpp heap.cpp LIBRARIES api_harness)
+obrechkoff_add_test(test_allocation SOURCES allocation_test.cpp harmless_test.cpp LIBRARIES api_harness failing_new)
 obrechkoff_add_test(test_cpp_api SOURCES cpp_test.cpp LIBRARIES obrechkoff_engine)

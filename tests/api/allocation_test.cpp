@@ -7,6 +7,11 @@
 
 #include "api/integration.hpp"
 #include "api/shortage.hpp"
+#include "support/failing_new.hpp"
+
+bool obrechkoff::test::allocation_fails(std::size_t /*size*/) {
+  return harness::is_refused(harness::Resource::heap);
+}
 
 namespace harness {
 namespace {

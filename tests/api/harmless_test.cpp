@@ -8,9 +8,9 @@
 #include <obrechkoff/obrechkoff.hpp>
 #include <sstream>
 
-#include "api/heap.hpp"
 #include "api/integration.hpp"
 #include "api/shortage.hpp"
+#include "support/failing_new.hpp"
 
 namespace harness {
 namespace {
@@ -77,7 +77,7 @@ class Harmless : public VariantTest {
     for (long place = 0; !HasFailure(); ++place) {
       SCOPED_TRACE(testing::Message() << "resource " << static_cast<int>(resource) << ", place " << place
                                       << (lasting ? ", lasting" : ""));
-      const long alive = blocks_alive() + clones_alive();
+      const long alive = obrechkoff::test::blocks_in_use() + clones_alive();
       {
         const auto run = make();
         begin_shortage(resource, place, lasting);
@@ -91,7 +91,7 @@ class Harmless : public VariantTest {
         EXPECT_NEAR(seen[0], undisturbed[0], 1e-8);
         EXPECT_TRUE(!to_the_bit || seen == undisturbed);
       }
-      EXPECT_EQ(blocks_alive() + clones_alive(), alive);
+      EXPECT_EQ(obrechkoff::test::blocks_in_use() + clones_alive(), alive);
     }
     return 0;
   }
@@ -196,7 +196,7 @@ void fail_each_allocation(obrechkoff::Method method, double t, const std::string
   const Values undisturbed = go_on(twin);
   for (const bool lasting : {false, true}) {
     for (long place = 0;; ++place) {
-      const long alive = blocks_alive();
+      const long alive = obrechkoff::test::blocks_in_use();
       {
         Pendulum solver = pendulum_at(method, t);
         std::stringstream stream(bytes);
@@ -213,7 +213,7 @@ void fail_each_allocation(obrechkoff::Method method, double t, const std::string
         if (!thrown) break;
         ASSERT_EQ(go_on(solver), undisturbed) << place;
       }
-      ASSERT_EQ(blocks_alive(), alive) << place;
+      ASSERT_EQ(obrechkoff::test::blocks_in_use(), alive) << place;
     }
   }
 }

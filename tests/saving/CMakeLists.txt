@@ -3,11 +3,9 @@ target_compile_definitions(test_saving PRIVATE OBRECHKOFF_STORED="${CMAKE_CURREN
 
 # In a build with OBRECHKOFF_SANITIZE and -fsanitize=fuzzer-no-link among its flags; see docs/testing.md.
 if(OBRECHKOFF_BUILD_FUZZERS AND OBRECHKOFF_BUILD_PROGRAM)
-  get_target_property(program obrechkoff_program SOURCES)
-  list(FILTER program EXCLUDE REGEX "/(main|arguments)\\.cpp$")
-  add_executable(fuzz_checkpoint fuzz_checkpoint.cpp ${program})
-  add_executable(fuzz_state fuzz_state.cpp)
-  target_link_libraries(fuzz_checkpoint PRIVATE obrechkoff_models)
+    add_executable(fuzz_checkpoint fuzz_checkpoint.cpp)
+add_executable(fuzz_state fuzz_state.cpp)
+  target_link_libraries(fuzz_checkpoint PRIVATE obrechkoff_commands)
   target_link_libraries(fuzz_state PRIVATE api_harness)
   foreach(fuzzer fuzz_checkpoint fuzz_state)
     target_include_directories(${fuzzer} PRIVATE "${PROJECT_SOURCE_DIR}/tests" "${PROJECT_SOURCE_DIR}/src")

@@ -1,7 +1,6 @@
 // Makes allocations fail, one in each trial. It takes an allocator that asks here, like failing_new.cpp.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <set>
 #include <utility>
@@ -46,6 +45,5 @@ class AllocationFaults {
 
 // Of operator new.
 inline AllocationFaults allocation_faults;
-inline std::atomic<long> blocks_in_use = 0;
 
 }  // namespace obrechkoff::test

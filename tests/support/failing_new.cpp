@@ -1,32 +1,33 @@
 // A sanitizer brings every form of the operators, so none may be left out that the code uses.
 
-#include <cstddef>
+#include "support/failing_new.hpp"
+
+#include <atomic>
 #include <cstdlib>
 #include <new>
 
-#include "support/allocations.hpp"
-
 namespace {
 
-using obrechkoff::test::allocation_faults;
-using obrechkoff::test::blocks_in_use;
+std::atomic<long> blocks = 0;
 
 void* allocate(std::size_t size, std::size_t alignment = alignof(std::max_align_t)) noexcept {
   void* block = nullptr;
-  if (allocation_faults.strikes(size) || posix_memalign(&block, alignment, size > 0 ? size : 1) != 0)
+  if (obrechkoff::test::allocation_fails(size) || posix_memalign(&block, alignment, size > 0 ? size : 1) != 0)
     return nullptr;
-  ++blocks_in_use;
+  ++blocks;
   return block;
 }
 
 void* or_throw(void* block) { return block != nullptr ? block : throw std::bad_alloc(); }
 
 void release(void* block) noexcept {
-  if (block != nullptr) --blocks_in_use;
+  if (block != nullptr) --blocks;
   std::free(block);
 }
 
 }  // namespace
+
+long obrechkoff::test::blocks_in_use() { return blocks; }
 
 void* operator new(std::size_t size) { return or_throw(allocate(size)); }
 void* operator new[](std::size_t size) { return or_throw(allocate(size)); }

@@ -7,6 +7,10 @@
 #include <algorithm>
 #include <cfloat>
 
+#include "support/failing_new.hpp"
+
+bool obrechkoff::test::allocation_fails(std::size_t size) { return allocation_faults.strikes(size); }
+
 namespace obrechkoff::test {
 namespace {
 
@@ -82,11 +86,11 @@ bool fail_next_allocation(const SolverCase& solver) {
 
 TEST_P(SolverFaults, EachAllocationMayFail) {
   expect_recovery(*GetParam().start(small), GetParam());  // What is static has been allocated after this.
-  const long blocks = blocks_in_use;
+  const long blocks = blocks_in_use();
   int trials = 0;
   while (fail_next_allocation(GetParam())) ++trials;
   allocation_faults.forget();
-  EXPECT_EQ(blocks_in_use, blocks) << "in trial " << trials;
+  EXPECT_EQ(blocks_in_use(), blocks) << "in trial " << trials;
   EXPECT_GT(trials, 50);
 }
 
