@@ -97,11 +97,12 @@ class Integrator {
   }
 
   void load(std::istream& in) {
-    detail::require(!in.fail(), "the stream of the saved state cannot be read");
+    const bool usable = !in.fail();
     const std::vector<std::byte> bytes = detail::state_envelope.read(in);
+    detail::require(usable && !in.bad(), "the stream of the saved state cannot be read");
     detail::SavedState state(parts_->driver);
     state.open(bytes);
-    state.restore([](bool holds) { return holds; }, [] {});
+    state.restore();
     publish();
   }
 

@@ -17,13 +17,13 @@ constexpr std::array linear_counters{&LinearStatistics::jacobians,
                                      &LinearStatistics::preconditioner_setups,
                                      &LinearStatistics::preconditioner_solves};
 
-SavedState<NVectorSpace> state_of(ObrechkoffMem mem) {
+Surroundings surroundings_of(ObrechkoffMem mem) {
   Instance& instance = mem->instance();
   const Ranks ranks = instance.space.ranks();
   Surroundings around{ranks.rank(), ranks.size(), mem->callbacks.uses_newton()};
   for (const auto counter : linear_counters) around.counters.push_back(instance.linear_statistics.*counter);
   around.counters.push_back(instance.reductions());
-  return SavedState(instance.driver, std::move(around));
+  return around;
 }
 
 // Another release may have saved fewer.
@@ -44,40 +44,50 @@ sunindextype fit_size(SavedState<NVectorSpace>& state) {
   return static_cast<sunindextype>(size);
 }
 
-// As Ranks::together, but also for a vector that hides its communicator.
-template <class Work>
-void together(NVectorSpace& space, const Work& work) {
-  std::exception_ptr failure;
-  try {
-    work();
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  if (space.largest(failure ? 1 : 0) == 0) return;
-  space.ranks().together([&] {
-    if (failure) std::rethrow_exception(failure);
-  });
-  fail(OBR_ILL_INPUT, "another process has refused its saved state");
-}
+// See LoneHost.
+class Host {
+ public:
+  explicit Host(Instance& instance) : instance_(instance), space_(instance.space) {}
 
-// If one process refuses its buffer, all do.
-void open_together(SavedState<NVectorSpace>& state, NVectorSpace& space, const void* buffer,
-                   sunindextype size) {
-  together(space, [&] {
-    require(buffer != nullptr, "the buffer is null");
-    require(size >= 0, "the size is negative: ", size);
-    state.open({static_cast<const std::byte*>(buffer), static_cast<std::size_t>(size)});
-  });
-  const auto signature = static_cast<int>(state.signature() / 2);
-  require(space.largest(space.largest(signature) != signature ? 1 : 0) == 0,
-          "the saved states do not match each other: the ranks have saved them at different times");
-}
+  bool all(bool holds) { return space_.largest(holds ? 0 : 1) == 0; }
+
+  // As Ranks::together, but also for a vector that hides its communicator.
+  template <class Work>
+  void together(const Work& work) {
+    std::exception_ptr failure;
+    try {
+      work();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    if (all(!failure)) return;
+    space_.ranks().together([&] {
+      if (failure) std::rethrow_exception(failure);
+    });
+    fail(OBR_ILL_INPUT, "another process has refused its saved state");
+  }
+
+  void exchange_solvers() {
+    instance_.exchange_solvers(aside_);
+    space_.faults = {};  // A solver that could not be built may have left one.
+  }
+
+  void finish() {
+    instance_.tolerances.resume();
+    if (instance_.packed() != nullptr) instance_.packed()->note_velocity(instance_.driver.result().v);
+  }
+
+ private:
+  Instance& instance_;
+  NVectorSpace& space_;
+  Instance::Solvers aside_;
+};
 
 }  // namespace
 
 int ObrechkoffBufSize(ObrechkoffMem mem, sunindextype* size) {
   return entry(mem, __func__, [&] {
-    SavedState state = state_of(mem);
+    SavedState state(mem->instance().driver, surroundings_of(mem));
     require(size != nullptr, "the pointer for the result is null");
     *size = fit_size(state);
   });
@@ -85,7 +95,7 @@ int ObrechkoffBufSize(ObrechkoffMem mem, sunindextype* size) {
 
 int ObrechkoffBufPack(ObrechkoffMem mem, void* buffer, sunindextype size) {
   return entry(mem, __func__, [&] {
-    SavedState state = state_of(mem);
+    SavedState state(mem->instance().driver, surroundings_of(mem));
     require(buffer != nullptr, "the buffer is null");
     const sunindextype needed = fit_size(state);
     require(size >= needed, "the buffer has ", size, " bytes, but the state now takes ", needed,
@@ -103,12 +113,18 @@ int ObrechkoffBufPack(ObrechkoffMem mem, void* buffer, sunindextype size) {
 int ObrechkoffBufUnpack(ObrechkoffMem mem, const void* buffer, sunindextype size) {
   return entry(mem, __func__, [&] {
     Instance& instance = mem->instance();
-    SavedState state = state_of(mem);
-    open_together(state, instance.space, buffer, size);
-    state.restore([&](bool holds) { return instance.space.largest(holds ? 0 : 1) == 0; },
-                  [&] { instance.attachments_changed(); });
-    instance.tolerances.resume();
+    SavedState state(instance.driver);
+    Host host(instance);
+    host.together([&] {
+      state.surroundings = surroundings_of(mem);
+      require(buffer != nullptr, "the buffer is null");
+      require(size >= 0, "the size is negative: ", size);
+      state.open({static_cast<const std::byte*>(buffer), static_cast<std::size_t>(size)});
+    });
+    const auto signature = static_cast<int>(state.signature() / 2);
+    require(host.all(instance.space.largest(signature) == signature),
+            "the saved states do not match each other: the ranks have saved them at different times");
+    state.restore(host);
     restore_counters(instance, state.surroundings.counters);
-    if (instance.packed() != nullptr) instance.packed()->note_velocity(instance.driver.result().v);
   });
 }

@@ -82,14 +82,14 @@ std::unique_ptr<Stepper<NVectorSpace>> Instance::make_stepper() {
           "a packed right-hand side gives w' itself, and takes no mass matrix");
   if (packed_ &&
       (given.packed_jacobian != nullptr || is_packed_solver(given.linear_solver, given.jacobian, space)))
-    packed_solvers_.emplace(space, *packed_, given);
+    packed_solvers_ = std::make_unique<PackedSolvers>(space, *packed_, given);
   const Callbacks& attached = packed_solvers_ ? packed_solvers_->callbacks() : given;
   check_attachments(attached);
-  if (attached.uses_newton()) model_.emplace(driver.context, attached, linear_statistics);
+  if (attached.uses_newton())
+    model_ = std::make_unique<LinearModel>(driver.context, attached, linear_statistics);
   const Method method = driver.context.settings.method;
   if (method == Method::collocation && model_) return std::make_unique<StiffCollocation>(*model_);
-  solver_.configure(unknown_parts(driver.context.settings), model_ ? &*model_ : nullptr,
-                    callbacks_.nonlinear_solver);
+  solver_.configure(unknown_parts(driver.context.settings), model_.get(), callbacks_.nonlinear_solver);
   return make_nonstiff_stepper(driver.context);
 }
 

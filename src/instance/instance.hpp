@@ -26,8 +26,8 @@ class Instance {
   // The driver's stepper refers to these, so they come before it.
   const Callbacks& callbacks_;
   std::optional<PackedForce> packed_;
-  std::optional<PackedSolvers> packed_solvers_;
-  std::optional<LinearModel> model_;
+  std::unique_ptr<PackedSolvers> packed_solvers_;
+  std::unique_ptr<LinearModel> model_;
   SundialsEquationSolver solver_;
 
  public:
@@ -41,6 +41,18 @@ class Instance {
 
   // Two vectors, for the length of one call of the API.
   std::array<NVector, 2>& scratch();
+
+  // Those of a stepper that has been put aside.
+  struct Solvers {
+    std::unique_ptr<PackedSolvers> packed;
+    std::unique_ptr<LinearModel> model;
+    std::unique_ptr<AttachedIteration> iteration;
+  };
+  void exchange_solvers(Solvers& aside) {
+    std::swap(packed_solvers_, aside.packed);
+    std::swap(model_, aside.model);
+    std::swap(solver_.attached, aside.iteration);
+  }
 
   // The next step builds its solvers anew.
   void attachments_changed();

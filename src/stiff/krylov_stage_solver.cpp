@@ -135,22 +135,15 @@ class KrylovStageSolver final : public StageSolver {
     SUNLinSolSetZeroGuess(gmres_.get(), SUNTRUE);
     const int flag = SUNLinSolSolve(gmres_.get(), nullptr, solution_.get(), right_.get(), reduction_ * norm);
     const double left = SUNLinSolResNorm(gmres_.get()) / norm;
-    if (!std::isfinite(left) || (space_.faults.any() && !space_.distributed())) return NAN;
+    if (!std::isfinite(left) || space_.halted()) return NAN;
     return flag == 0 || flag == SUNLS_RES_REDUCED ? left : 1;
   }
 
   static int guarded(void* data, void (KrylovStageSolver::*work)(Parts, Parts), N_Vector in,
                      N_Vector out) noexcept {
     auto& self = *static_cast<KrylovStageSolver*>(data);
-    Faults& faults = self.space_.faults;
-    try {
-      (self.*work)(parts_of(in), parts_of(out));
-    } catch (const Error& error) {
-      faults.note_fatal(error.flag(), error.what());
-    } catch (...) {
-      faults.note_fatal(OBR_MEM_FAIL, "could not allocate a vector");
-    }
-    return faults.any() && !self.space_.distributed() ? 1 : 0;
+    self.space_.faults.guard([&] { (self.*work)(parts_of(in), parts_of(out)); });
+    return self.space_.halted() ? 1 : 0;
   }
 
   void times(Parts z, Parts out) {

@@ -96,10 +96,10 @@ class Harmless : public VariantTest {
     return 0;
   }
 
-  static long fail_each_resource(const Make& make, const Call& call) {
+  static long fail_each_resource(const Make& make, const Call& call, bool lasting = false) {
     long places = 0;
     for (const Resource resource : {Resource::heap, Resource::clone, Resource::buffer})
-      places += fail_each(make, call, resource);
+      places += fail_each(make, call, resource, lasting);
     return places;
   }
 };
@@ -134,6 +134,19 @@ TEST_P(Harmless, BufSizeAndBufPack) {
     return flag != OBR_SUCCESS ? flag : ObrechkoffBufPack(run.mem, bytes.data(), size);
   };
   EXPECT_GT(fail_each_resource(at(1), save), GetParam().storage == Storage::opaque ? 50 : 0);
+}
+
+TEST_P(Harmless, BufUnpack) {
+  const auto other = at(1.3)();
+  sunindextype size = 0;
+  ObrechkoffBufSize(other->mem, &size);
+  std::string bytes(size, '\0');
+  ObrechkoffBufPack(other->mem, bytes.data(), size);
+  const auto restore = [&](Integration& run) { return ObrechkoffBufUnpack(run.mem, bytes.data(), size); };
+  EXPECT_GT(fail_each_resource(at(0.9), restore), 30);
+  EXPECT_GT(fail_each_resource(at(0), restore, true), 30);
+  // The way back from a run that has begun needs no memory either.
+  EXPECT_GT(fail_each(at(0.9), restore, Resource::heap, true), 5);
 }
 
 INSTANTIATE_VARIANTS(Harmless,
@@ -221,6 +234,16 @@ void fail_each_allocation(obrechkoff::Method method, double t, const std::string
 TEST(HarmlessCpp, Save) {
   for (const auto method : {obrechkoff::Method::two_step, obrechkoff::Method::collocation})
     fail_each_allocation(method, 1.5, "", [](Pendulum& solver, std::ostream& out) { solver.save(out); });
+}
+
+TEST(HarmlessCpp, Load) {
+  for (const auto method : {obrechkoff::Method::two_step, obrechkoff::Method::collocation}) {
+    std::ostringstream saved;
+    pendulum_at(method, 3).save(saved);
+    for (const double t : {0.0, 1.5})
+      fail_each_allocation(method, t, saved.str(),
+                           [](Pendulum& solver, std::istream& in) { solver.load(in); });
+  }
 }
 
 }  // namespace

@@ -73,6 +73,11 @@ struct Device : std::streambuf {
   }
 };
 
+struct BrokenDevice : Device {
+  using Device::Device;
+  int_type underflow() override { throw std::ios::failure("a read error"); }
+};
+
 std::string state_of(const Solver& solver) {
   std::ostringstream out;
   solver.save(out);
@@ -95,6 +100,9 @@ TEST(Stream, MayFailAtEachByte) {
       Device device(other, count);
       std::istream in(&device);
       ASSERT_THAT([&] { solver.load(in); }, ThrowsMessage<Error>(HasSubstr("truncated"))) << count;
+      BrokenDevice broken(other, count);
+      in.rdbuf(&broken);
+      ASSERT_THAT([&] { solver.load(in); }, ThrowsMessage<Error>(HasSubstr("cannot be read"))) << count;
     }
     EXPECT_EQ(solver.evolve(3), twin.evolve(3));
     EXPECT_EQ(state_of(solver), state_of(twin));

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 #include <mpi.h>
+#include <nvector/nvector_parallel.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <cmath>
@@ -93,6 +94,28 @@ TEST(SavedRanks, AllRefuseWhatOneDoes) {
   of_first.resize(size);
   MPI_Bcast(of_first.data(), size, MPI_CHAR, 0, MPI_COMM_WORLD);
   expect_refused(of_first, "the rank is 0 there");
+}
+
+TEST(SavedRanks, AllGoBackIfOneLacksMemory) {
+  static long clones_left = -1;  // An operation has no place for data of its own.
+  const MakeVector make = [](Session& session, int length) {
+    N_Vector vector = make_parallel(session, length);
+    vector->ops->nvclone = [](N_Vector x) { return clones_left-- == 0 ? nullptr : N_VClone_Parallel(x); };
+    return vector;
+  };
+  Simulation simulation({}, make), twin({}, make), other({}, make);
+  other.evolve(0.1);
+  simulation.evolve(0.2);
+  twin.evolve(0.2);
+  const std::string saved = other.pack();
+  for (const long place : {0, 2, 4, 20}) {
+    clones_left = rank() == ranks() - 1 ? place : -1;
+    EXPECT_EQ(simulation.unpack(saved), OBR_MEM_FAIL) << place;
+    EXPECT_THAT(std::exchange(simulation.session.messages, ""), HasSubstr("could not allocate a vector"));
+    const double tout = twin.t + 0.3;
+    EXPECT_EQ(simulation.evolve(tout), twin.evolve(tout));
+    EXPECT_EQ(values_of(simulation.y), values_of(twin.y)) << place;
+  }
 }
 
 TEST(SavedRanks, AVectorThatCannotBePackedIsNamed) {

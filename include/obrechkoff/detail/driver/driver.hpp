@@ -94,6 +94,17 @@ class Driver {
 
   // What else it takes to go on to the bit. Reading follows `resume`.
   void transfer(Archive& archive);
+  void transfer_without_stepper(Archive& archive);
+
+  // The stepper waits here while a saved state is tried in its place.
+  struct Aside {
+    std::unique_ptr<Stepper<Space>> stepper;
+    bool started = false;
+  };
+  void exchange_stepper(Aside& aside) {
+    std::swap(marcher_.stepper, aside.stepper);
+    std::swap(stepper_started_, aside.started);
+  }
 
   void set_stop_time(const Real& t) {
     require_finite(t, "the stop time");
@@ -297,15 +308,20 @@ void Driver<Space>::transfer(Archive& archive) {
   archive(started);
   // First, as it alone is collective.
   if (started) prepare_stepper();
-  archive(marcher_, fresh_problem_, begun_, probe_valid_);
+  transfer_without_stepper(archive);
   archive.expect(started || !marcher_.has_stepped());
+  if (started) marcher_.stepper->transfer(archive);
+}
+
+template <class Space>
+void Driver<Space>::transfer_without_stepper(Archive& archive) {
+  archive(marcher_, fresh_problem_, begun_, probe_valid_);
   context.transfer_what_was_learnt(archive);
   if (roots_) archive(*roots_);
   if (probe_valid_) {
     archive(probe_.t);
     context.transfer(archive, probe_.y, probe_.v);
   }
-  if (started) marcher_.stepper->transfer(archive);
 }
 
 template <class Space>

@@ -20,6 +20,24 @@ struct Surroundings {
   std::vector<std::int64_t> counters{};
 };
 
+// What `restore` asks of an interface. This one has one process and no solvers.
+struct LoneHost {
+  // Whether it holds on every process.
+  static bool all(bool holds) { return holds; }
+
+  // If the work throws on one process, all throw.
+  template <class Work>
+  static void together(const Work& work) {
+    work();
+  }
+
+  // Puts the solvers aside and, if it is called again, back. It must not throw.
+  static void exchange_solvers() {}
+
+  // The last work that may fail.
+  static void finish() {}
+};
+
 template <class Space>
 class SavedState {
  public:
@@ -56,17 +74,28 @@ class SavedState {
   // The same for the states that all processes saved together.
   [[nodiscard]] std::uint32_t signature() { return checksum_of(bearing_, statistics_.steps); }
 
-  // Collective. all(x) says whether x holds on every process. `forget` runs before anything changes.
-  template <class All, class Forget>
-  void restore(const All& all, const Forget& forget) {
+  // Collective. If it throws, the integrator is as it was.
+  template <class Host = LoneHost>
+  void restore(Host&& host = {}) {
     reader_.expect(context_.all_finite(y_) && context_.all_finite(v_));
-    const auto restore_core = [&] {
-      forget();
-      driver_.resume(bearing_, y_, v_);
-      context_.statistics = statistics_;
-    };
-    restore_core();
-    if (all(with_history) && !all(read_history())) restore_core();
+    SavedState earlier(driver_);
+    std::vector<std::byte> history;
+    host.together([&] { history = earlier.back_up(); });
+    typename Driver<Space>::Aside aside;
+    driver_.exchange_stepper(aside);
+    host.exchange_solvers();
+    try {
+      restore_core();
+      if (host.all(with_history)) {
+        host.together([&] { with_history = read_history(); });
+        if (!host.all(with_history)) restore_core();
+      }
+      host.finish();
+    } catch (...) {
+      host.exchange_solvers();
+      earlier.go_back(host, history, aside);
+      throw;
+    }
   }
 
  private:
@@ -81,8 +110,8 @@ class SavedState {
   }
 
   // Output within the last step needs the tolerances that the step had.
-  void transfer_history(Archive& archive) {
-    driver_.transfer(archive);
+  void transfer_history(Archive& archive, bool with_stepper = true) {
+    with_stepper ? driver_.transfer(archive) : driver_.transfer_without_stepper(archive);
     if (tolerances_vary()) context_.transfer(archive, *context_.weights.component_atol);
   }
 
@@ -124,8 +153,41 @@ class SavedState {
     try {
       transfer_history(reader_);
       return reader_.at_end();
-    } catch (const Error&) {
+    } catch (const Error& error) {
+      if (error.flag() == OBR_MEM_FAIL || error.flag() == OBR_VECTOROP_ERR) throw;
       return false;  // If the cause lies in the attachments, the next step reports it.
+    }
+  }
+
+  void restore_core() {
+    driver_.resume(bearing_, y_, v_);
+    context_.statistics = statistics_;
+  }
+
+  // Copies all but the stepper, and returns the history.
+  std::vector<std::byte> back_up() {
+    bearing_ = driver_.bearing();
+    statistics_ = context_.statistics;
+    y_ = context_.space.vector();
+    v_ = context_.space.vector();
+    context_.copy(driver_.result().y, y_);
+    context_.copy(driver_.result().v, v_);
+    std::vector<std::byte> history;
+    Archive writer([&](Bytes bytes) { history.insert(history.end(), bytes.begin(), bytes.end()); });
+    transfer_history(writer, false);
+    return history;
+  }
+
+  // Should this fail too, the run still goes on from its own core.
+  template <class Host>
+  void go_back(Host& host, Bytes history, typename Driver<Space>::Aside& aside) {
+    restore_core();
+    try {
+      Archive reader(history);
+      host.together([&] { transfer_history(reader, false); });
+      driver_.exchange_stepper(aside);
+    } catch (...) {
+      restore_core();
     }
   }
 
