@@ -126,6 +126,14 @@ TEST_P(Harmless, TolerancesAndWeights) {
   EXPECT_GT(places, 8);
 }
 
+TEST_P(Harmless, RootInit) {
+  const auto zero = [](double, N_Vector, N_Vector, double* g, void*) { return g[0] = g[1] = 0, 0; };
+  EXPECT_GT(
+      fail_each(
+          at(0.4), [&](Integration& run) { return ObrechkoffRootInit(run.mem, 2, zero); }, Resource::heap),
+      5);
+}
+
 TEST_P(Harmless, BufSizeAndBufPack) {
   std::string bytes(1 << 14, '\0');
   const auto save = [&](Integration& run) {

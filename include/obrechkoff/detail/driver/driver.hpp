@@ -114,10 +114,10 @@ class Driver {
   void clear_stop_time() { stop_.reset(); }
 
   void set_roots(std::size_t count) {
-    roots_.reset();
-    if (count == 0) return;
-    roots_.emplace(count,
-                   [this](const Real& t, bool accurate, std::span<Real> g) { root_values(t, accurate, g); });
+    if (count == 0) return roots_.reset();
+    // Built first, so that the old ones stay if memory is lacking.
+    roots_ = RootFinder<Real>(
+        count, [this](const Real& t, bool accurate, std::span<Real> g) { root_values(t, accurate, g); });
   }
 
   Status evolve(const Real& tout, bool one_step);
