@@ -80,7 +80,7 @@ class Orbits:
         elements: If they were asked for, a, e, i, Omega, omega and M in radians, of shape (bodies, 6, m).
             Those of the central body are 0.
         events: In the order of integration.
-        energy_error: The largest relative one at the times t and before each collision, or None if no force acts.
+        energy_error: The largest relative one at the times t and at collisions, or None if no force acts.
         statistics: The counts of steps and of rejected ones.
     """
 
