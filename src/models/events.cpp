@@ -133,6 +133,7 @@ std::vector<Event> events_in_step(const BodySystem& system, const EventOptions& 
   for (bool touched = false; !touched;) {
     const std::optional<double> time = roots.next(to, to - from, to);
     if (!time) break;
+    roots.report(*time);
     const Phase phase = phase_at(*time);
     const Scene scene(system, options, phase);
     for (std::size_t i = 0; i < watched.size(); ++i) {
