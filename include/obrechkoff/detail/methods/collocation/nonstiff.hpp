@@ -268,7 +268,12 @@ class NonstiffCollocation final : public Collocation<Space> {
     context_.problem.stage_forces(count(), Base::probe_times(leg, rule_->probes.points), equation_.positions,
                                   equation_.velocities, equation_.forces);
     const Survey found = survey<true>(leg, to, start_is_known ? start_force_ : *spare_force_);
-    if (!std::isfinite(found.error + found.rest)) return {context_.problem.explain_nan()};
+    if (!std::isfinite(found.error + found.rest)) {
+      const Failure failure = context_.problem.explain_nan();
+      // A fixed step stands without its estimate, so the next must not start from the force at the probes.
+      if (leg.trial && !start_is_known) survey<false>(leg, to, start_force_);
+      return {failure};
+    }
     return {Failure::none, found.error + found.rest, found.rough, context_.weights.tightening(found.size)};
   }
 
