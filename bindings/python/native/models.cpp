@@ -98,21 +98,21 @@ py::tuple read_bodies(const std::vector<std::string>& paths, const std::optional
                         set.centre);
 }
 
+formats::Matrix matrix_of(std::string name, std::size_t size, const Array& triplets) {
+  formats::Matrix matrix{std::move(name), 0, size, size, {}};
+  for (const double* t = triplets.data(); t != triplets.data() + triplets.size() / 3 * 3; t += 3) {
+    require(t[0] >= 0 && t[0] < size && t[1] >= 0 && t[1] < size, matrix.file, " has an index out of range");
+    matrix.entries.push_back({static_cast<std::uint32_t>(t[0]), static_cast<std::uint32_t>(t[1]), t[2]});
+  }
+  formats::sort_and_sum(matrix.entries);
+  return matrix;
+}
+
 void bind_readers(py::module_& module) {
-  py::class_<formats::Matrix>(module, "Matrix")
-      .def(py::init([](std::string name, std::size_t size, const Array& triplets) {
-        formats::Matrix matrix{std::move(name), 0, size, size, {}};
-        for (const double* t = triplets.data(); t != triplets.data() + triplets.size() / 3 * 3; t += 3) {
-          require(t[0] >= 0 && t[0] < size && t[1] >= 0 && t[1] < size, matrix.file,
-                  " has an index out of range");
-          matrix.entries.push_back(
-              {static_cast<std::uint32_t>(t[0]), static_cast<std::uint32_t>(t[1]), t[2]});
-        }
-        formats::sort_and_sum(matrix.entries);
-        return matrix;
-      }))
+  py::class_<formats::Matrix>(module, "Matrix", without_new())
       .def("shape", [](const formats::Matrix& self) { return py::make_tuple(self.rows, self.columns); })
       .def("triplets", [](const formats::Matrix& self) { return triplets_of(self.entries); });
+  module.def("matrix", matrix_of);
   module.def("matrix_file", [](const std::string& path) { return py::bytes(formats::matrix_file(path)); });
   module.def("read_matrix", [](const std::string& path, const std::string& name,
                                const std::string& encoding) {

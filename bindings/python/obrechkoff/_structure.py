@@ -16,7 +16,7 @@ def _matrix(given: Any, name: str, letter: str) -> _core.Matrix:
     if size == 0:
         raise ValueError(f"{name} is empty")
     starts, rows, values = _stiffness.constant(given, size, name)
-    return _core.Matrix(
+    return _core.matrix(
         name, size, np.column_stack([rows, np.repeat(np.arange(size), np.diff(starts)), values])
     )
 
@@ -92,9 +92,9 @@ class Structure:
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _pickles.check(state, "structure")
+        _pickles.check(state, "structure", size=int, labels=list, periods=object, triplets=list)
         self._matrices = [
-            _core.Matrix("a matrix", state["size"], np.frombuffer(triplets, "<f8"))
+            _core.matrix("a matrix", state["size"], np.frombuffer(triplets, "<f8"))
             for triplets in state["triplets"]
         ]
         self.labels, self.periods = state["labels"], state["periods"]
