@@ -109,7 +109,7 @@ def test_a_callback_may_start_its_integrator_afresh():
     assert (run.evolve(1), run.y[0]) == ("success", pytest.approx(np.sin(1)))
 
 
-@pytest.mark.parametrize("kind", [_core.Engine, _core.Force, _core.Interpolant])
+@pytest.mark.parametrize("kind", [_core.Engine, _core.Force, _core.Interpolant, _core.Matrix])
 def test_no_native_object_goes_unconstructed(kind):
     with pytest.raises(TypeError, match="cannot create"):
         kind.__new__(kind)
