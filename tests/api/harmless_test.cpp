@@ -127,11 +127,12 @@ TEST_P(Harmless, TolerancesAndWeights) {
 }
 
 TEST_P(Harmless, RootInit) {
-  const auto zero = [](double, N_Vector, N_Vector, double* g, void*) { return g[0] = g[1] = 0, 0; };
-  EXPECT_GT(
-      fail_each(
-          at(0.4), [&](Integration& run) { return ObrechkoffRootInit(run.mem, 2, zero); }, Resource::heap),
-      5);
+  const auto init = [](Integration& run) {
+    if (GetParam().storage == Storage::packed)
+      return ObrechkoffRootInitPacked(run.mem, 2, [](double, N_Vector, double*, void*) { return -1; });
+    return ObrechkoffRootInit(run.mem, 2, [](double, N_Vector, N_Vector, double*, void*) { return -1; });
+  };
+  EXPECT_GT(fail_each(at(0.4), init, Resource::heap), 5);
 }
 
 TEST_P(Harmless, BufSizeAndBufPack) {

@@ -45,8 +45,8 @@ TEST_P(Events, AMergerKeepsMassAndMomentum) {
 
 // The speed at contact, which the energy fixes, shows the error of a fall with long steps.
 TEST_P(Events, AMergerHidesNoEarlierEnergyError) {
-  write("bodies", sphere_header + "light,0.25,0.1,1,0,0,0,0,0\nheavy,0.75,0.1,0,0,0,0,0,0\n");
-  const Outcome outcome = orbit("--until 2 --step 0.1 --collisions --events log");
+  write("bodies", sphere_header + "light,0.25,0.25,1,0,0,0,0,0\nheavy,0.75,0.25,0,0,0,0,0,0\n");
+  const Outcome outcome = orbit("--until 2 --step 0.16 --collisions --events log");
   const std::vector<double> merger = log().table().at(0);
   const double error = std::abs(merger[5] * merger[5] / 2 - 1 / merger[4] + 1);
   ASSERT_GT(error, 1e-12);
