@@ -15,7 +15,9 @@ if(OBRECHKOFF_HAVE_KLU)
   obrechkoff_add_example(membrane SOURCES membrane.cpp ARGS 16)
 endif()
 obrechkoff_add_example(variations SOURCES variations.cpp)
-add_subdirectory(paper)
+if(NOT OBRECHKOFF_SANITIZE)  # With them, its 60 digits take minutes to compile and to run.
+  add_subdirectory(paper)
+endif()
 if(obrechkoff_tests_python)
   foreach(name first_run pendulum response_spectrum megno)
     obrechkoff_add_python_test(example.python_${name} -W error::RuntimeWarning

@@ -24,6 +24,8 @@ endforeach()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS api/*.cpp instance/*.cpp sparse/*.cpp stiff/*.cpp sundials/*.cpp)
 add_library(obrechkoff_objects OBJECT ${sources})
+# SuperLU's headers declare the BLAS in a way of their own.
+set_source_files_properties(sparse/superlu_solver.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(obrechkoff_objects PRIVATE .)
 target_link_libraries(obrechkoff_objects PRIVATE obrechkoff::headers obrechkoff::dependencies
   ${obrechkoff_private_libraries})

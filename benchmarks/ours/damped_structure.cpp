@@ -7,13 +7,13 @@
 namespace bench {
 namespace {
 
-struct Model {
+struct DampedModel {
   const Structure& structure;
   StructuralForce pull{structure};
   long calls = 0;
 
   static int force(double t, N_Vector u, N_Vector v, N_Vector f, void* data) {
-    auto& model = *static_cast<Model*>(data);
+    auto& model = *static_cast<DampedModel*>(data);
     ++model.calls;
     model.pull(t, N_VGetArrayPointer(u), N_VGetArrayPointer(v), N_VGetArrayPointer(f));
     return 0;
@@ -21,7 +21,7 @@ struct Model {
 
   static int jacobians(double, N_Vector, N_Vector, N_Vector, SUNMatrix by_position, SUNMatrix by_velocity,
                        void* data, N_Vector, N_Vector, N_Vector) {
-    const Structure& structure = static_cast<Model*>(data)->structure;
+    const Structure& structure = static_cast<DampedModel*>(data)->structure;
     copy_to(structure.stiffness.scaled(-1), by_position);
     copy_to(structure.combined(-structure.a1, -structure.a0), by_velocity);
     return 0;
@@ -33,16 +33,16 @@ struct Model {
 Calls integrate_structure(const Workload& workload, Setting setting, int threads,
                           const std::function<void(std::span<const double>)>& at_sample) {
   const Structure& structure = *workload.structure;
-  Model model{structure};
+  DampedModel model{structure};
   const Matrix jacobian = sparse_matrix(structure.stiffness), damping = sparse_matrix(structure.stiffness);
   CIntegrator integrator(OBR_COLLOCATION, workload, threads);
   ObrechkoffMem memory = integrator.memory();
-  integrator.check(ObrechkoffInitDamped(memory, Model::force, 0, integrator.y(), integrator.yp()));
+  integrator.check(ObrechkoffInitDamped(memory, DampedModel::force, 0, integrator.y(), integrator.yp()));
   integrator.check(ObrechkoffSetUserData(memory, &model));
   integrator.configure(0, setting, structure.interval);
   integrator.check(ObrechkoffSetLinearSolver(memory, nullptr, jacobian.get()));
   integrator.check(ObrechkoffSetMassMatrix(memory, sparse_matrix(structure.mass).get()));
-  integrator.check(ObrechkoffSetDampedJacFn(memory, Model::jacobians, damping.get()));
+  integrator.check(ObrechkoffSetDampedJacFn(memory, DampedModel::jacobians, damping.get()));
   integrator.check(ObrechkoffSetLinear(memory));
   integrator.check(ObrechkoffSetDirectSolver(memory, setting.direct_solver));
 

@@ -52,7 +52,7 @@ std::unique_ptr<Complex, Free> allocate(std::size_t count) {
   return {static_cast<Complex*>(memory), release};
 }
 
-struct Plan {
+struct LdltPlan {
   const Pattern& pattern;
   std::vector<int> order;
   std::vector<int> steps;
@@ -62,7 +62,7 @@ struct Plan {
 // One factorisation under way. Each supernode in turn is factored, and subtracted from those after it.
 class Elimination {
  public:
-  Elimination(const Plan& plan, Complex* values)
+  Elimination(const LdltPlan& plan, Complex* values)
       : plan_(plan),
         nodes_(plan.layout.with(values)),
         places_(plan.order.size()),
@@ -157,7 +157,7 @@ class Elimination {
     return row + width;
   }
 
-  const Plan& plan_;
+  const LdltPlan& plan_;
   Supernodes nodes_;
   std::vector<int> places_;
   std::vector<Complex> scaled_;
@@ -166,7 +166,7 @@ class Elimination {
 
 class LdltFactors final : public Factors {
  public:
-  explicit LdltFactors(const Plan& plan)
+  explicit LdltFactors(const LdltPlan& plan)
       : plan_(plan), scales_(plan.order.size()), x_(scales_.size()), work_(plan.layout.tallest) {}
 
   Result factor(std::span<Complex> values) override {
@@ -184,7 +184,7 @@ class LdltFactors final : public Factors {
   }
 
  private:
-  const Plan& plan_;
+  const LdltPlan& plan_;
   std::vector<double> scales_;
   std::vector<Complex> x_;
   std::vector<Complex> work_;
@@ -213,7 +213,7 @@ class Ldlt final : public DirectSolver {
   std::unique_ptr<Factors> make_factors() override { return std::make_unique<LdltFactors>(plan_); }
 
  private:
-  Plan plan_;
+  LdltPlan plan_;
 };
 
 }  // namespace

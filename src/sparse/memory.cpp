@@ -18,7 +18,7 @@ namespace {
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
 // Reading the kernel's files takes a fraction of a millisecond, as does filling a few megabytes.
-constexpr Memory negligible{16e6, 16e6};
+constexpr Memory negligible_memory{16e6, 16e6};
 
 // The number that follows `key` at the start of a line, in bytes if it has a unit.
 std::optional<double> read_number(const std::string& path, const std::string& key = "") {
@@ -129,7 +129,7 @@ Memory available_memory(const std::string& root) {
 }
 
 Memory room_for(const Memory& need) {
-  return need.within(negligible) ? Memory{unlimited, unlimited} : available_memory();
+  return need.within(negligible_memory) ? Memory{unlimited, unlimited} : available_memory();
 }
 
 void require_memory(const Memory& need, const Memory& room, const std::string& purpose) {
@@ -142,7 +142,7 @@ void require_memory(const Memory& need, const Memory& room, const std::string& p
 }
 
 MemoryClaim::MemoryClaim(const Memory& need, const char* purpose) : need_(need) {
-  if (need.within(negligible)) return;
+  if (need.within(negligible_memory)) return;
   Claims& all = claims();
   std::unique_lock lock(all.mutex);
   Memory room;
@@ -155,7 +155,7 @@ MemoryClaim::MemoryClaim(const Memory& need, const char* purpose) : need_(need) 
 }
 
 MemoryClaim::~MemoryClaim() {
-  if (need_.within(negligible)) return;
+  if (need_.within(negligible_memory)) return;
   Claims& all = claims();
   const std::lock_guard lock(all.mutex);
   all.total = all.total + need_ * -1;

@@ -25,7 +25,7 @@ constexpr double analysis_bytes_per_entry = 6 * sizeof(int);
 // margin, in per cent, up to this.
 constexpr int widest_margin = 5000;
 
-struct Plan {
+struct MumpsPlan {
   const Pattern& pattern;
   Ranks ranks;
   int threads;
@@ -70,13 +70,13 @@ Memory machine_need(const Ranks& ranks, double own) {
   return {all, own};
 }
 
-void require_room_to_analyse(const Plan& plan) {
+void require_room_to_analyse(const MumpsPlan& plan) {
   const double bytes = plan.ranks.rank() == 0 ? analysis_bytes_per_entry * plan.entries : 0;
   require_memory({bytes, bytes}, room_for({bytes, bytes}), "the analysis for MUMPS");
 }
 
 // Few builds of MUMPS have METIS, whose order fills least, and one order serves all instances.
-std::vector<int> order_on_first_rank(const Plan& plan) {
+std::vector<int> order_on_first_rank(const MumpsPlan& plan) {
   const Ranks& ranks = plan.ranks;
   const Pattern& own = plan.pattern;
   const bool first = ranks.rank() == 0;
@@ -114,7 +114,7 @@ std::vector<int> order_on_first_rank(const Plan& plan) {
 
 class MumpsFactors final : public Factors {
  public:
-  explicit MumpsFactors(Plan& plan)
+  explicit MumpsFactors(MumpsPlan& plan)
       : plan_(plan), mumps_(plan.ranks, plan.threads), right_(plan.pattern.size()) {
     array_of(right_);
   }
@@ -198,7 +198,7 @@ class MumpsFactors final : public Factors {
     halo_.emplace(plan_.ranks, plan_.pattern.first, used);
   }
 
-  Plan& plan_;
+  MumpsPlan& plan_;
   MumpsInstance mumps_;
   std::optional<double> estimate_;  // Absent before the analysis.
   std::vector<Complex> right_;
@@ -246,7 +246,7 @@ class Mumps final : public DirectSolver {
   }
 
  private:
-  Plan plan_;
+  MumpsPlan plan_;
   std::unique_ptr<MumpsFactors> first_;  // Analysed for its estimate, and not yet handed out.
   Memory kept_;
 };

@@ -23,7 +23,7 @@ enum Tuning { panel_width = 1, relaxed_width = 2, widest_supernode = 3, expected
 // Zeros that SuperLU stores to make small supernodes larger.
 constexpr double padding = 1.05;
 
-struct Plan {
+struct SuperLuPlan {
   const Pattern& pattern;
   std::vector<int> steps;
   double capacity;  // Of the blocks of L, which also hold the triangles of U above them.
@@ -43,7 +43,7 @@ void release_unfinished([[maybe_unused]] const GlobalLU_t& storage) {
 
 class SuperLuFactors final : public Factors {
  public:
-  explicit SuperLuFactors(const Plan& plan)
+  explicit SuperLuFactors(const SuperLuPlan& plan)
       : plan_(plan),
         scales_(plan.steps.size()),
         row_steps_(scales_.size()),
@@ -114,7 +114,7 @@ class SuperLuFactors final : public Factors {
     lower_ = upper_ = {};
   }
 
-  const Plan& plan_;
+  const SuperLuPlan& plan_;
   std::vector<double> scales_;
   std::vector<int> row_steps_;
   std::vector<Complex> x_;
@@ -158,7 +158,7 @@ class SuperLu final : public DirectSolver {
   std::unique_ptr<Factors> make_factors() override { return std::make_unique<SuperLuFactors>(plan_); }
 
  private:
-  Plan plan_;
+  SuperLuPlan plan_;
   double entries_;
 };
 

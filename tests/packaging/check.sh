@@ -95,7 +95,7 @@ check_fetch_content() {
     commit --quiet --message=Snapshot
   for language in C CXX; do
     with_cmake $language build -DSUNDIALS_DIR="$SUNDIALS_DIR" -DREPOSITORY="file://$work/repository" \
-      -DTAG="$(git -C repository rev-parse HEAD)"
+      -DTAG="$(git -C repository rev-parse HEAD)" -DCMAKE_UNITY_BUILD=ON
   done
 }
 

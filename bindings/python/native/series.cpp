@@ -10,10 +10,10 @@
 namespace obrechkoff::python {
 namespace {
 
-constexpr std::size_t terms = sizeof(Taylor) / sizeof(double);
+constexpr std::size_t taylor_terms = sizeof(Taylor) / sizeof(double);
 
 bool is_constant(const Taylor& x) {
-  for (std::size_t k = 1; k < terms; ++k) {
+  for (std::size_t k = 1; k < taylor_terms; ++k) {
     if (x[k] != 0) return false;
   }
   return true;
@@ -30,7 +30,7 @@ struct Row {
   Taylor operator[](py::ssize_t i) const {
     Taylor x;
     std::memcpy(&x[0], place(i), sizeof(double));
-    for (std::size_t k = 1; k < terms && !plain; ++k)
+    for (std::size_t k = 1; k < taylor_terms && !plain; ++k)
       std::memcpy(&x[k], place(i) + k * sizeof(double), sizeof(double));
     return x;
   }
@@ -81,7 +81,7 @@ template <class Formula>
   for (py::ssize_t i = 0; i < count; ++i, ++out) {
     const Taylor x = a[i], y = b[i];
     *out = Formula()(x, y);
-    if (std::isnan((*out)[terms - 1]) && is_constant(x) && is_constant(y)) *out = (*out)[0];
+    if (std::isnan((*out)[taylor_terms - 1]) && is_constant(x) && is_constant(y)) *out = (*out)[0];
   }
   return out;
 }
@@ -212,7 +212,7 @@ void bind_series(py::module_& module) {
   KERNEL(erfc, erfc(x));
 #undef KERNEL
   module.attr("kernels") = kernels;
-  module.attr("terms") = terms;
+  module.attr("terms") = taylor_terms;
 }
 
 }  // namespace obrechkoff::python

@@ -72,8 +72,8 @@ PackedView::PackedView(NVectorSpace& space, std::size_t block, N_Vector w, const
           array->size);
   require(array->data != nullptr || size == 0, name, " has no data array");
   if (block_ == size && space.fused()) {
-    N_Vector none = nullptr;
-    halves_ = {NVector(none, array->data), NVector(none, array->data + size)};
+    N_Vector no_vector = nullptr;
+    halves_ = {NVector(no_vector, array->data), NVector(no_vector, array->data + size)};
   } else {
     in_blocks_ = true;
     blocks_ = array->data;

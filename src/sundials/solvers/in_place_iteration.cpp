@@ -7,13 +7,15 @@
 namespace obrechkoff::detail {
 namespace {
 
-struct Content {
+struct IterationContent {
   SUNNonlinSolSysFn map = nullptr;
   SUNNonlinSolConvTestFn test = nullptr;
   void* test_data = nullptr;
 };
 
-Content& content(SUNNonlinearSolver solver) { return *static_cast<Content*>(solver->content); }
+IterationContent& content(SUNNonlinearSolver solver) {
+  return *static_cast<IterationContent*>(solver->content);
+}
 
 // The map's input and output are one vector, and the test gets no update: it learns of it from the map.
 Owned<SUNNonlinearSolver> make_solver(SUNContext context) {
@@ -21,7 +23,7 @@ Owned<SUNNonlinearSolver> make_solver(SUNContext context) {
   auto& ops = *solver->ops;
   ops.gettype = [](SUNNonlinearSolver) { return SUNNONLINEARSOLVER_FIXEDPOINT; };
   ops.free = [](SUNNonlinearSolver self) {
-    delete static_cast<Content*>(self->content);
+    delete static_cast<IterationContent*>(self->content);
     SUNNonlinSolFreeEmpty(self);
     return 0;
   };
@@ -36,7 +38,7 @@ Owned<SUNNonlinearSolver> make_solver(SUNContext context) {
   };
   ops.solve = [](SUNNonlinearSolver self, N_Vector, N_Vector x, N_Vector weights, double tolerance,
                  sunbooleantype, void* data) {
-    const Content& c = content(self);
+    const IterationContent& c = content(self);
     int flag = SUN_NLS_CONTINUE;
     while (flag == SUN_NLS_CONTINUE) {
       flag = c.map(x, x, data);
@@ -44,7 +46,7 @@ Owned<SUNNonlinearSolver> make_solver(SUNContext context) {
     }
     return flag;
   };
-  solver->content = new Content;
+  solver->content = new IterationContent;
   return solver;
 }
 

@@ -8,13 +8,13 @@ namespace obrechkoff::detail {
 namespace {
 
 // A user's solver may destroy its clones after the integrator, so destruction never touches the space.
-struct Content {
+struct BlockContent {
   NVectorSpace* space;
   std::vector<NVector> owned;
   Parts parts;
 };
 
-Content& content(N_Vector block) { return *static_cast<Content*>(block->content); }
+BlockContent& content(N_Vector block) { return *static_cast<BlockContent*>(block->content); }
 
 void note_lack_of_memory(NVectorSpace& space) {
   space.faults.note_fatal(OBR_MEM_FAIL, "could not allocate a vector");
@@ -67,7 +67,7 @@ int inner_products(int count, N_Vector x, N_Vector* others, double* out) {
   return 0;
 }
 
-void fill(Content& block, std::size_t count) {
+void fill(BlockContent& block, std::size_t count) {
   block.owned.resize(count);
   for (NVector& part : block.owned) part = block.space->vector();
   block.parts = block.owned;
@@ -78,12 +78,12 @@ Owned<N_Vector> make_shell(SUNContext context);
 // N_VClone crashes on null in 6.4.1, so what could be made is returned. It is only fit to be destroyed, or to
 // be cloned by a solver that does not know.
 N_Vector clone_block(N_Vector block) noexcept {
-  const auto* original = static_cast<Content*>(block->content);
+  const auto* original = static_cast<BlockContent*>(block->content);
   Owned<N_Vector> copy;
   try {
     copy = make_shell(block->sunctx);
     if (original == nullptr) return copy.release();
-    copy->content = new Content{original->space, {}, {}};
+    copy->content = new BlockContent{original->space, {}, {}};
     fill(content(copy.get()), original->parts.size());
   } catch (...) {
     if (original != nullptr) note_lack_of_memory(*original->space);
@@ -96,7 +96,7 @@ void install(N_Vector_Ops ops) {
   ops->nvgetvectorid = [](N_Vector) { return SUNDIALS_NVEC_CUSTOM; };
   ops->nvclone = clone_block;
   ops->nvdestroy = [](N_Vector block) {
-    delete static_cast<Content*>(block->content);
+    delete static_cast<BlockContent*>(block->content);
     N_VFreeEmpty(block);
   };
   ops->nvgetlength = [](N_Vector block) {
@@ -155,7 +155,7 @@ Owned<N_Vector> make_shell(SUNContext context) {
 
 Owned<N_Vector> make_block_view(NVectorSpace& space) {
   Owned<N_Vector> block = make_shell(space.context());
-  block->content = new Content{&space, {}, {}};
+  block->content = new BlockContent{&space, {}, {}};
   return block;
 }
 
