@@ -38,7 +38,8 @@ set_property(SOURCE workloads/ritz_reference.cpp PROPERTY INCLUDE_DIRECTORIES "$
 
 string(TOUPPER "CMAKE_CXX_FLAGS_${CMAKE_BUILD_TYPE}" type_flags)
 get_directory_property(options COMPILE_OPTIONS)
-list(FILTER options EXCLUDE REGEX "^-W|^\\$<")
+list(TRANSFORM options REPLACE "^\\$<.*:|>$" "")  # the brackets of generator expressions
+list(FILTER options EXCLUDE REGEX "^-W")
 string(JOIN " " flags ${CMAKE_CXX_FLAGS} ${${type_flags}} ${options})
 target_compile_definitions(bench_untimed PRIVATE
   BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, ${flags}"
