@@ -75,6 +75,35 @@ TEST_P(Restoring, AdaptiveStepsGoOn) {
   expect_unbroken(GetParam(), Chain{3, 4}.system(1), [](Integration&) {});
 }
 
+// A root that lies beyond an output time is found before the move, and its state is computed again after it.
+TEST_P(Restoring, TheStateAtARootHasCrossedSoThatAResetDoesNotFindItAgain) {
+  constexpr int turns = 10;
+  constexpr double level = 0.1;
+  const double period = 2 * pi / duffing_frequency;
+  const auto make = [] {
+    auto run = std::make_unique<Integration>(GetParam(), duffing());
+    ObrechkoffSStolerances(run->mem, 1e-6, 1e-6);
+    run->set_roots(1, [](double, In y, In, Out g) { g[0] = y[0] - level; });
+    return run;
+  };
+  auto run = make();
+  int roots = 0;
+  while (run->t < turns * period) {
+    auto next = make();
+    ASSERT_EQ(unpack(*next, pack(*run)), OBR_SUCCESS);
+    const int flag = next->evolve(run->t + period / 50);
+    run = std::move(next);
+    ASSERT_GE(flag, 0);
+    if (flag != OBR_ROOT_RETURN) continue;
+    ++roots;
+    int way = 0;
+    ObrechkoffGetRootInfo(run->mem, &way);
+    EXPECT_GE(way * (run->position()[0] - level), 0) << "at t = " << run->t;
+    ASSERT_EQ(ObrechkoffReset(run->mem, run->t, run->y, run->v), OBR_SUCCESS);
+  }
+  EXPECT_EQ(roots, 2 * turns);
+}
+
 TEST_P(Restoring, FixedFittedStepsGoOn) {
   expect_unbroken(GetParam(), duffing(), [](Integration& run) {
     ObrechkoffSetFixedStep(run.mem, 0.3);

@@ -73,16 +73,11 @@ class RootFinder {
     if (before(scanned_, end)) scan(end);
     // A bracket that was found for an earlier output time may hold this one.
     if (pending_ && before(searched_, limit) && before(limit, *pending_)) pending_.reset();
-    while (!pending_ && !probes_.empty()) {
-      const Real probe = probes_.back();
-      evaluate_(probe, true, high_);
-      if (crosses(high_)) {
-        pending_ = refine(probe, h, limit);
-      } else {
-        pass(probe);
-      }
-    }
-    return pending_ && before(limit, *pending_) ? std::nullopt : pending_;
+    do {
+      search(h, limit);
+      if (!pending_ || before(limit, *pending_)) return std::nullopt;
+    } while (!confirm_pending());
+    return pending_;
   }
 
   void report(const Real& root) {
@@ -118,6 +113,30 @@ class RootFinder {
     searched_ = t;
     std::swap(low_, high_);
     while (!probes_.empty() && !before(t, probes_.back())) probes_.pop_back();
+  }
+
+  // Goes through the probes until a root is pending.
+  void search(const Real& h, const Real& limit) {
+    while (!pending_ && !probes_.empty()) {
+      const Real probe = probes_.back();
+      evaluate_(probe, true, high_);
+      if (crosses(high_)) {
+        pending_ = refine(probe, h, limit);
+      } else {
+        pass(probe);
+      }
+    }
+  }
+
+  // The state at the root may be computed again for the user, perhaps with a new Jacobian. If that one had
+  // not crossed, a run that is reset there would find the root twice.
+  bool confirm_pending() {
+    evaluate_(*pending_, true, middle_);
+    std::swap(high_, middle_);
+    if (crosses(high_)) return true;
+    pass(*pending_);
+    pending_.reset();
+    return false;
   }
 
   // The probes are kept with the nearest last.
