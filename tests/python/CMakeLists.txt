@@ -11,5 +11,6 @@ foreach(file IN LISTS files)
   obrechkoff_add_python_test(${name} -m pytest -p no:cacheprovider --quiet --capture=sys
                              "${CMAKE_CURRENT_SOURCE_DIR}/${file}")
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
-               "OBRECHKOFF_COMPILED_FORCES=$<TARGET_FILE:compiled_forces>" "OBRECHKOFF_SHARED_DIR=${OBRECHKOFF_SHARED_DIR}")
+               "OBRECHKOFF_COMPILED_FORCES=$<TARGET_FILE:compiled_forces>" "OBRECHKOFF_SHARED_DIR=${OBRECHKOFF_SHARED_DIR}"
+               "OBRECHKOFF_HAVE_SPECTRA=${OBRECHKOFF_HAVE_SPECTRA}")
 endforeach()

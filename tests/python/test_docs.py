@@ -10,7 +10,7 @@ import types
 ROOT = pathlib.Path(__file__).parents[2]
 
 
-def test_the_manual(monkeypatch, tmp_path):
+def test_the_manual(monkeypatch, tmp_path, needs_spectra):
     page = runpy.run_path(str(ROOT / "tests" / "docs" / "pages.py"))["Page"].read("docs/python.md")
     blocks = [block for block in page.blocks() if block.language == "python"]
     assert blocks and all("assert" in block.code for block in blocks)

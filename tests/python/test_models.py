@@ -123,7 +123,7 @@ def test_ctrl_c_interrupts_a_model(run):
         run()
 
 
-def test_a_shaken_frame_agrees_with_scipys_exact_discretisation():
+def test_a_shaken_frame_agrees_with_scipys_exact_discretisation(needs_spectra):
     n, times = 4, np.linspace(0, 3, 61)
     K, M = 900 * second_difference(n).toarray(), np.diag([1.0, 2, 1, 3])
     frame = pickle.loads(pickle.dumps(Structure(K, M, damping_ratio=0.05)))

@@ -1,7 +1,5 @@
 // The file readers and the two models, for _readers.py, _orbit.py, _structure.py and _vibrate.py.
 
-#include <obrechkoff/config.h>
-
 #include <obrechkoff/error.hpp>
 
 #include "bindings.hpp"
@@ -190,7 +188,6 @@ py::tuple vibrate(const formats::Matrix& stiffness, const formats::Matrix& mass,
                   const formats::Matrix& damping, const py::list& loads, py::handle u0, py::handle v0,
                   double start, py::handle output_times, py::handle method,
                   const std::vector<std::pair<int, std::size_t>>& wanted, bool with_peaks) {
-  if (!OBRECHKOFF_HAVE_KLU) throw std::runtime_error("vibrate needs KLU, and this copy was built without it");
   const models::Structure structure(stiffness, mass, damping);
   models::Excitation excitation{{}, numbers_of(u0), numbers_of(v0)};
   for (const py::handle load : loads) excitation.loads.push_back(load_of(structure, load));
