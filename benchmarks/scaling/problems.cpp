@@ -20,6 +20,13 @@ Workload at_rest(std::vector<double> start, double end) {
   return {.y0 = std::move(start), .yp0 = std::vector<double>(size), .end = end};
 }
 
+Workload lattice_until(double end, std::size_t size) {
+  Workload workload = at_rest(lattice_start(size), end);
+  workload.force = Lattice{};
+  workload.frequency = lattice_frequency;
+  return workload;
+}
+
 // The library finds the values of the Jacobian by coloured differences.
 Matrix ring_pattern(std::size_t size) {
   SparseMatrix pattern;
@@ -76,10 +83,7 @@ struct Membrane {
 }  // namespace
 
 Job lattice_job(std::size_t size, int method, Interface interface) {
-  Workload workload = at_rest(lattice_start(size), lattice_end);
-  workload.force = Lattice{};
-  workload.frequency = lattice_frequency;
-  return [=](int threads) {
+  return [=, workload = lattice_until(lattice_end, size)](int threads) {
     if (interface == Interface::cpp) {
       return run_cpp_api(workload, cpp_method(method), 1, {.steps = lattice_steps}).values;
     }
@@ -91,6 +95,15 @@ Job lattice_job(std::size_t size, int method, Interface interface) {
       return integrator.finish();
     }
     return run_ring(Lattice{}, workload, method, interface == Interface::c_newton, lattice_steps, threads);
+  };
+}
+
+Job accurate_lattice_job(std::size_t size, int method) {
+  const Setting setting = method == OBR_TWO_STEP
+                              ? Setting{.steps = 243, .iteration_tolerance = 1e-12}
+                              : Setting{.steps = 74, .iteration_tolerance = 1e-12, .order = 16};
+  return [=, workload = lattice_until(20, size)](int /*threads*/) {
+    return run_cpp_api(workload, cpp_method(method), 3, setting).values;
   };
 }
 

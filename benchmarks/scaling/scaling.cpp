@@ -41,8 +41,7 @@ Run run_once(const Job& job, int threads) {
   return run;
 }
 
-// The fastest runs on one and on two threads or ranks, taken in turn: five rounds, or those begun in 6
-// seconds.
+// The fastest of `run(1)` and of `run(2)`, taken in turn: five rounds, or those begun in 6 seconds.
 std::array<Run, 2> one_and_two(const std::function<Run(int)>& run, bool tiny) {
   std::array<Run, 2> fastest;
   double spent = 0;
@@ -196,6 +195,20 @@ void direct_solvers(std::ostream& out, Inputs inputs) {
   print_solid_rows(out, "The direct solvers on " + inputs.solid_name(), rows);
 }
 
+void methods_lattice(std::ostream& out, bool tiny) {
+  std::vector<Row> rows{{"N", "Two-step, ms", "Collocation, ms", "Ratio", "Difference"}};
+  for (std::size_t size = 10; size <= (tiny ? 10 : 1'000'000); size *= 10) {
+    const auto run = [&](int which) {
+      return run_once(accurate_lattice_job(size, methods.at(which - 1)), 1);
+    };
+    const auto [two_step, collocation] = one_and_two(run, tiny);
+    rows.push_back({std::to_string(size), rounded(1e3 * two_step.seconds), rounded(1e3 * collocation.seconds),
+                    rounded(collocation.seconds / two_step.seconds),
+                    checked_difference(two_step, collocation, size)});
+  }
+  print_table(out, "The two methods on lattices of several sizes, C++ API", rows);
+}
+
 void newton_lattice(std::ostream& out, bool tiny) {
   const std::size_t smaller = tiny ? 100 : 100'000;
   std::vector<Row> rows{{"N", "s on one thread", "s on two", "Peak MB", "s by fixed point",
@@ -269,6 +282,7 @@ std::vector<Study> all_studies() {
                              {"threads-solid", threads_solid},
                              {"once-solid", once_solid},
                              {"direct-solvers", direct_solvers},
+                             {"methods-lattice", sized(methods_lattice)},
                              {"newton-lattice", sized(newton_lattice)},
                              {"stiff-chain", sized(stiff_chain)},
                              {"energy", energy_growth}};
