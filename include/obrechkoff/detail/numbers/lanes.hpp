@@ -49,7 +49,7 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   template <ConstantFor<double> U>
   BasicLanes(const U& constant) {
 #pragma GCC unroll 4
-    for (P& pack : packs_) pack = static_cast<double>(constant) - P{};
+    for (P& pack : packs_) pack = OBRECHKOFF_IN_REGISTER(static_cast<double>(constant) - P{});
   }
 
   static BasicLanes load(const double* from) {
@@ -68,7 +68,9 @@ class BasicLanes : public Scalar<BasicLanes<Width, Kind>, double> {
   static BasicLanes gather(const Entry& entry) {
     BasicLanes r;
     for (std::size_t p = 0; p < stored; ++p) {
-      r.packs_[p] = [&]<std::size_t... I>(std::index_sequence<I...>) { return P{entry(p * Width + I)...}; }
+      r.packs_[p] = [&]<std::size_t... I>(std::index_sequence<I...>) {
+        return OBRECHKOFF_IN_REGISTER(P{entry(p * Width + I)...});
+      }
       (std::make_index_sequence<Width>());
     }
     return r;

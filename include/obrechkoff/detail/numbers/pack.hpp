@@ -30,6 +30,14 @@ inline void store_pack(double* to, Pack<Width> values) {
   *reinterpret_cast<typename PackTypes<Width>::Unaligned*>(to) = values;
 }
 
+// Wraps the expression that makes a pack from doubles. Where the instruction set is chosen at run time, GCC
+// would otherwise put it together in memory, or one masked lane at a time, which halves the speed of AVX-512.
+#if OBRECHKOFF_CHOOSES_SIMD && __has_builtin(__builtin_assoc_barrier)
+#define OBRECHKOFF_IN_REGISTER(...) __builtin_assoc_barrier((__VA_ARGS__))
+#else
+#define OBRECHKOFF_IN_REGISTER(...) (__VA_ARGS__)
+#endif
+
 // By halves, which takes the fewest shuffles.
 template <std::size_t Width>
 inline double pack_sum(Pack<Width> x) {
