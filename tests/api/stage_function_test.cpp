@@ -60,7 +60,7 @@ class StageFunction : public testing::Test {
     EXPECT_NEAR(run.position()[0], std::sin(30.0), 1e-7);
     // Without a direct solver, GMRES finds the stages, and each of its products with J is a single call of f.
     const bool by_products =
-        newton && method == OBR_COLLOCATION && !OBRECHKOFF_HAVE_KLU && !OBRECHKOFF_HAVE_SUPERLU;
+        newton && method == OBR_COLLOCATION && OBRECHKOFF_HAVE_KLU + OBRECHKOFF_HAVE_SUPERLU == 0;
     EXPECT_GT(stage_points, by_products ? 4 * run.count(ObrechkoffGetNumSteps) : 4 * single_points);
     EXPECT_EQ(stage_points + single_points, run.count(ObrechkoffGetNumRhsEvals));
   }
